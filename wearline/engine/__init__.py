@@ -1,0 +1,1 @@
+"""Computation only: no web, queue or database code."""

@@ -1,0 +1,74 @@
+"""Compiling kernels with numba, and where the compiled code is kept.
+
+numba notices a change only in a kernel's own file, not in the kernels that it calls. The cache
+directory is therefore named after a hash of every engine source that holds kernels.
+"""
+
+import atexit
+import hashlib
+import os
+import shutil
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+import platformdirs
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def _sources_hash() -> str:
+    digest = hashlib.sha256(numba.__version__.encode())
+    for path in sorted(Path(__file__).parent.rglob("*.py")):
+        source = path.read_bytes()
+        if b"@kernel" in source:
+            digest.update(source)
+    return digest.hexdigest()[:16]
+
+
+def _cache_directory() -> Path:
+    """The first writable place, else a temporary one: numba cannot import without any."""
+    name = _sources_hash()
+    data = os.environ.get("WEARLINE_DATA_DIR")
+    roots = (
+        os.environ.get("WEARLINE_CACHE_DIR"),
+        platformdirs.user_cache_dir("wearline", appauthor=False),
+        data and Path(data, "cache"),
+    )
+    for root in filter(None, roots):
+        directory = Path(root, "kernels", name)
+        try:
+            directory.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=directory).close()
+        except OSError:
+            continue
+        return directory
+    directory = Path(tempfile.mkdtemp(prefix="wearline-kernels-"))
+    atexit.register(shutil.rmtree, directory, ignore_errors=True)
+    return directory
+
+
+CACHE_DIRECTORY = _cache_directory()
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile on first use: serial, without the GIL, and cached on disk.
+
+    Division by zero gives infinity or NaN, as in NumPy.
+    """
+    previous = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(CACHE_DIRECTORY)
+    try:
+        compiled = numba.njit(nogil=True, cache=True, error_model="numpy", no_cfunc_wrapper=True)(
+            function
+        )
+    finally:
+        numba.config.CACHE_DIR = previous
+    return cast(_Function, compiled)
