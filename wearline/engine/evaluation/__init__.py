@@ -1,0 +1,1 @@
+"""Long-run figures of a policy, numerically and by simulation."""

@@ -1,0 +1,40 @@
+"""The single-unit families: one file each, registered here."""
+
+from typing import Annotated, get_args
+
+from pydantic import Field
+
+from wearline.engine.asset import Asset
+from wearline.engine.policies.adaptive import Adaptive
+from wearline.engine.policies.base import Policy
+from wearline.engine.policies.continuous import Continuous
+from wearline.engine.policies.fixed_threshold import FixedThreshold
+from wearline.engine.policies.multi_threshold import MultiThreshold
+from wearline.engine.policies.optimal import Optimal
+from wearline.engine.policies.periodic import Periodic
+from wearline.engine.policies.rule import Rule
+from wearline.engine.policies.run_to_failure import RunToFailure
+from wearline.engine.policies.time_based import TimeBased
+
+UnitPolicy = (
+    RunToFailure
+    | TimeBased
+    | Periodic
+    | FixedThreshold
+    | MultiThreshold
+    | Adaptive
+    | Continuous
+    | Optimal
+)
+AnyPolicy = Annotated[UnitPolicy, Field(discriminator="family")]
+
+FAMILIES: dict[str, type[UnitPolicy]] = {
+    get_args(family.model_fields["family"].annotation)[0]: family for family in get_args(UnitPolicy)
+}
+"""By name, simplest first."""
+
+
+def compile_rule(policy: Policy, asset: Asset) -> Rule:
+    """The policy's rule. Raises InputError for a pairing that makes no sense."""
+    policy.check_scenario(asset)
+    return policy.rule(asset)

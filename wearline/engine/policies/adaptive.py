@@ -1,0 +1,139 @@
+"""The adaptive policy of Huynh 2021, section 2.5."""
+
+import math
+from typing import ClassVar, Literal
+
+from pydantic import Field, field_validator
+
+from wearline.engine.asset import Asset, law_after, say
+from wearline.engine.policies.base import (
+    NO_REPAIRS,
+    Dimension,
+    Horizon,
+    Policy,
+    Situation,
+    require_partial_repairs,
+)
+from wearline.engine.policies.rule import INSPECT, ONE_BAND, Rule, zones
+from wearline.engine.processes.life import life_moments
+from wearline.engine.schema import NonNegative, Number, Positive
+
+
+class Adaptive(Policy):
+    """Inspect until the remaining life is known well enough, wait, then repair or replace."""
+
+    family: Literal["adaptive"]
+    inspection_interval: Positive = Field(examples=[365])
+    """The time between inspections."""
+    rul_std_threshold: NonNegative = Field(examples=[500])
+    """Inspections stop once the remaining life's standard deviation is below this time."""
+    reliability_target: Number = Field(
+        examples=[0.97], json_schema_extra={"exclusiveMinimum": 0, "exclusiveMaximum": 1}
+    )
+    """Maintenance begins when the chance of having survived falls to this."""
+    max_repair_duration: NonNegative | None = Field(None, examples=[5])
+    """Repair if that is expected to take less than this, else replace. null: always repair."""
+
+    may_repair: ClassVar[bool] = True
+
+    @field_validator("reliability_target")
+    @classmethod
+    def _is_a_chance(cls, value: float) -> float:
+        if 1 < value < 100:
+            raise ValueError(f"Give a probability, not a percentage: write {value / 100:g}.")
+        if not 1e-12 <= value <= 1 - 1e-12:
+            raise ValueError("Give a probability above 0 and below 1, such as 0.95.")
+        return value
+
+    @classmethod
+    def check_scenario(cls, asset: Asset) -> None:
+        require_partial_repairs(asset, "adaptive")
+
+    def rule(self, asset: Asset) -> Rule:
+        base, per_wear, per_previous = _repair_duration(asset)
+        limit = math.inf if self.max_repair_duration is None else self.max_repair_duration - base
+        interval = self.inspection_interval / asset.time_scale
+        return Rule(
+            zones((INSPECT, interval, asset.scenario.repair is not None)),
+            ONE_BAND,
+            asset.response,
+            planning_std=self.rul_std_threshold / asset.time_scale,
+            reliability=self.reliability_target,
+            repair_limit=limit,
+            wear_weight=per_wear,
+            previous_weight=per_previous,
+        )
+
+    def describe(self, asset: Asset) -> str:
+        limit = self.max_repair_duration
+        if asset.scenario.repair is None or (limit or math.inf) <= _repair_duration(asset)[0]:
+            work = "replace"
+        elif limit is None:
+            work = "repair"
+        else:
+            work = f"repair if that takes less than {asset.say_time(limit)}, else replace"
+        return (
+            f"Inspect every {asset.say_time(self.inspection_interval)} until the remaining life's "
+            f"deviation is below {asset.say_time(self.rul_std_threshold)}, wait until survival "
+            f"falls to {say(100 * self.reliability_target, 6)}%, then {work}."
+        )
+
+    def explain_step(self, asset: Asset, now: Situation) -> str:
+        known = (
+            f"At {asset.say_level(now.level)} the remaining life has a standard deviation of "
+            f"{asset.say_time(now.rul_std)}"
+        )
+        limit, delay = say(self.rul_std_threshold), asset.say_time(now.delay)
+        if now.action == "inspect":
+            return f"{known}, not yet below {limit}, so inspect again in {delay}"
+        return (
+            f"{known}, below {limit}, so stop inspecting and begin maintenance in {delay}, "
+            f"when survival falls to {say(100 * self.reliability_target, 6)}%"
+        )
+
+    def explain_work(self, asset: Asset, now: Situation) -> str:
+        if asset.scenario.repair is None:
+            return NO_REPAIRS
+        if self.max_repair_duration is None:
+            return "this policy always repairs"
+        base, per_wear, per_previous = _repair_duration(asset)
+        share = asset.indicator.share
+        taken = (
+            base + per_wear * share(now.level) + per_previous * share(now.level_after_maintenance)
+        )
+        return (
+            f"a repair should take {asset.say_time(taken)}, "
+            f"{'' if now.action == 'repair' else 'not '}below the limit of "
+            f"{say(self.max_repair_duration)}"
+        )
+
+    @classmethod
+    def space(cls, asset: Asset, horizon: Horizon, inspection_levels: int) -> list[Dimension]:
+        # With rate_gain, a repaired unit's life can be less certain than a new one's.
+        widest = max(
+            life_moments(law_after(asset.unit, k / 16), 1.0 - k / 16)[1] for k in range(16)
+        )
+        space = [
+            Dimension("inspection_interval", horizon.shortest, horizon.longest, "delay"),
+            Dimension("rul_std_threshold", 0.0, 1.05 * widest * asset.time_scale, "square"),
+            Dimension("reliability_target", 1e-6, 1 - 1e-9, "chance"),
+        ]
+        if asset.scenario.repair:
+            base, per_wear, per_previous = _repair_duration(asset)
+            reach = per_wear + max(per_previous, 0.0)
+            if reach > 0:
+                start, end = base, base + 1.02 * reach
+            else:  # all repairs take equally long: one half of the range repairs, one replaces
+                start, end = 0.0, 2 * base or horizon.shortest
+            space.append(Dimension("max_repair_duration", start, end, "linear"))
+        return space
+
+
+def _repair_duration(asset: Asset) -> tuple[float, float, float]:
+    """A repair's expected duration: its base, and its slopes per scaled wear and previous wear."""
+    repair = asset.scenario.repair
+    if repair is None:
+        return 0.0, 0.0, 0.0
+    base, per_wear, per_previous, per_recovery = asset.linear(repair.duration)
+    removed = per_recovery * repair.effect.beta / (repair.effect.alpha + repair.effect.beta)
+    return base, per_wear + removed, per_previous - removed

@@ -1,0 +1,1 @@
+"""Gamma and inverse Gaussian wear: distributions, remaining life and sampling."""

@@ -1,0 +1,1 @@
+"""Finding the best policy: optimise, compare, sweep and the optimal table."""
