@@ -1,0 +1,1 @@
+"""Tables, migrations and queries, alike on SQLite and PostgreSQL."""

@@ -1,0 +1,144 @@
+"""Jobs as their submitters see them. `tasks` is the workers' side.
+
+Whoever changes a job or its tasks locks the job's row first, so nothing can deadlock.
+"""
+
+import hashlib
+import json
+import re
+import uuid
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
+
+import sqlalchemy as sa
+
+from wearline.store.database import Database, Now
+from wearline.store.tables import jobs, tasks
+
+Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+UNFINISHED = ("queued", "running")
+
+_SUMMARY = [column for column in jobs.c if column.name not in ("request", "result")]
+
+
+class KeyReusedError(Exception):
+    """The idempotency key belongs to a different request."""
+
+    def __init__(self, job_id: str) -> None:
+        super().__init__(job_id)
+        self.job_id = job_id
+
+
+def submit(
+    database: Database,
+    kind: str,
+    request: Mapping[str, Any],
+    stages: Sequence[int] = (1,),
+    *,
+    idempotency_key: str | None = None,
+    request_id: str | None = None,
+) -> sa.RowMapping:
+    """Queue a job, or return the one already submitted with this key.
+
+    `stages` gives the number of tasks in each stage. A stage's tasks are independent, and start
+    when the stage before is done. The last stage is one task, whose result is the job's.
+    """
+    digest = hashlib.sha256(json.dumps([kind, request], sort_keys=True).encode()).hexdigest()
+    job_id = uuid.uuid4().hex
+    insert = jobs.insert().values(
+        id=job_id,
+        kind=kind,
+        status="queued",
+        progress=0.0,
+        attempts=0,
+        created_at=Now(),
+        request_id=request_id,
+        idempotency_key=idempotency_key,
+        request_hash=digest,
+        request=json.dumps(request),
+    )
+    pieces = [
+        {
+            "id": uuid.uuid4().hex,
+            "stage": stage,
+            "position": position,
+            "status": "blocked" if stage else "queued",
+        }
+        for stage, count in enumerate(stages)
+        for position in range(count)
+    ]
+    try:
+        with database.write() as connection:
+            job = connection.execute(insert.returning(jobs)).mappings().one()
+            connection.execute(
+                tasks.insert().values(job_id=job_id, progress=0.0, attempts=0), pieces
+            )
+    except sa.exc.IntegrityError:
+        if idempotency_key is None:
+            raise
+        with database.read() as connection:
+            earlier = jobs.select().where(jobs.c.idempotency_key == idempotency_key)
+            job = connection.execute(earlier).mappings().one()
+        if job["request_hash"] != digest:
+            raise KeyReusedError(job["id"]) from None
+    return job
+
+
+def get(database: Database, job_id: str) -> sa.RowMapping | None:
+    if not _is_id(job_id):
+        return None
+    with database.read() as connection:
+        return connection.execute(jobs.select().where(jobs.c.id == job_id)).mappings().first()
+
+
+def is_unfinished(database: Database, job_id: str) -> bool:
+    if not _is_id(job_id):
+        return False
+    with database.read() as connection:
+        return connection.scalar(sa.select(jobs.c.status).where(jobs.c.id == job_id)) in UNFINISHED
+
+
+def newest(
+    database: Database,
+    limit: int,
+    *,
+    before: int | None = None,
+    status: Status | None = None,
+    kind: str | None = None,
+) -> Sequence[sa.RowMapping]:
+    """Jobs without their request and result. `before` is the serial of the last one seen."""
+    query = sa.select(*_SUMMARY).order_by(jobs.c.serial.desc()).limit(limit)
+    if before is not None:
+        query = query.where(jobs.c.serial < before)
+    if status:
+        query = query.where(jobs.c.status == status)
+    if kind:
+        query = query.where(jobs.c.kind == kind)
+    with database.read() as connection:
+        return connection.execute(query).mappings().all()
+
+
+def cancel(database: Database, job_id: str) -> sa.RowMapping | None:
+    """End the job unless it has ended. Its workers stop when they find their leases gone."""
+    if _is_id(job_id):
+        with database.write() as connection:
+            end(connection, job_id, "cancelled")
+    return get(database, job_id)
+
+
+def lock(connection: sa.Connection, job_id: str) -> None:
+    connection.execute(sa.select(jobs.c.id).where(jobs.c.id == job_id).with_for_update()).all()
+
+
+def end(connection: sa.Connection, job_id: str, status: Status, **values: Any) -> None:
+    """Give an unfinished job its final state, and drop its tasks."""
+    connection.execute(
+        jobs.update()
+        .where(jobs.c.id == job_id, jobs.c.status.in_(UNFINISHED))
+        .values(status=status, finished_at=Now(), **values)
+    )
+    connection.execute(tasks.delete().where(tasks.c.job_id == job_id))
+
+
+def _is_id(text: str) -> bool:
+    return re.fullmatch("[0-9a-f]{32}", text) is not None
