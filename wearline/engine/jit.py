@@ -71,4 +71,9 @@ def kernel(function: _Function) -> _Function:
         )
     finally:
         numba.config.CACHE_DIR = previous
+    # Left alone, numba compiles a kernel again for each constant integer that a caller passes.
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda given, named: template(
+        tuple(map(numba.types.unliteral, given)), named
+    )
     return cast(_Function, compiled)

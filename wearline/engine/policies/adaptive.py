@@ -66,7 +66,8 @@ class Adaptive(Policy):
 
     def describe(self, asset: Asset) -> str:
         limit = self.max_repair_duration
-        if asset.scenario.repair is None or (limit or math.inf) <= _repair_duration(asset)[0]:
+        never = limit is not None and limit <= _repair_duration(asset)[0]
+        if asset.scenario.repair is None or never:
             work = "replace"
         elif limit is None:
             work = "repair"

@@ -103,3 +103,11 @@ def repairs(rule: Rule, wear: float, previous: float) -> bool:
 def zones(*cells: tuple[int, float, bool]) -> Floats:
     """The `cells` of a rule with one row, from (step, delay, may repair) for each zone."""
     return np.array([cells], dtype=np.float64)
+
+
+def is_monitored(rule: Rule) -> bool:
+    return bool(rule.cells[0, 0, STEP] == WATCH)
+
+
+def may_repair(rule: Rule) -> bool:
+    return rule.repair_limit > 0.0 and bool(rule.cells[:, :, REPAIR].any())

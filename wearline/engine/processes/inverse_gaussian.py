@@ -43,7 +43,7 @@ def support(s: float, sigmas: float) -> tuple[float, float]:
 
 @kernel
 def life_moments(z: float) -> tuple[float, float]:
-    """Mean and variance of the time to wear z: Huynh 2021, eq. 9, with the large terms cancelled."""
+    """Mean and variance of the time to wear z: Huynh 2021, eq. 9, its large terms cancelled."""
     root = math.sqrt(z)
     peak = root * math.exp(-0.5 * z) / math.sqrt(2.0 * math.pi)
     if z < 1.0:

@@ -1,0 +1,86 @@
+"""Deterministic evaluation: the solvers on ever finer meshes, extrapolated, with their error."""
+
+import numpy as np
+
+from wearline.engine.asset import Unit, law_after
+from wearline.engine.evaluation.accounting import CORRECTIVE, PREVENTIVE, Estimate, Figures, Prices
+from wearline.engine.evaluation.alarm import alarm_tally
+from wearline.engine.evaluation.mesh import MAX_DENSITY, density
+from wearline.engine.evaluation.stationary import long_run_tally
+from wearline.engine.jit import Floats
+from wearline.engine.policies.rule import DELAY, INSPECT, STEP, Rule, is_monitored, may_repair
+
+TOLERANCE = 1e-3
+"""The relative error that a numeric result keeps to."""
+
+_BUDGET = 8e6
+"""Distribution functions for the finest mesh: a few seconds at most."""
+_QUADRATURE_ERROR = 2e-5
+_MOST_AGEING_INSPECTIONS = 300
+
+
+def inspection_intervals(rule: Rule) -> Floats:
+    return np.extract(rule.cells[:, :, STEP] == INSPECT, rule.cells[:, :, DELAY])
+
+
+def lacking_solver(unit: Unit, rule: Rule, mean_life: float) -> str | None:
+    """What only a simulation covers in this pairing, if anything."""
+    if is_monitored(rule):
+        return "continuous monitoring with shocks" if unit.shock_rate or unit.worn_rate else None
+    if unit.exponent == 1.0:
+        return None
+    intervals = inspection_intervals(rule)
+    if may_repair(rule):
+        return "ageing shocks with repairs"
+    if rule.stretched or len(set(intervals)) > 1:
+        return "ageing shocks with unequal inspection intervals"
+    if intervals.size and mean_life > _MOST_AGEING_INSPECTIONS * intervals[0]:
+        return f"ageing shocks with over {_MOST_AGEING_INSPECTIONS} inspections in a life"
+    return None
+
+
+def is_resolved(unit: Unit, rule: Rule) -> bool:
+    """Whether the mesh is finer than the wear's scatter; if not, refining hides its own error."""
+    return density(unit) <= MAX_DENSITY or not inspection_intervals(rule).size
+
+
+def solve(unit: Unit, rule: Rule, prices: Prices, refinement: int) -> tuple[Floats, float]:
+    """The tally per elapsed time on one mesh, and the effort spent."""
+    if is_monitored(rule):
+        tally, effort = alarm_tally(law_after(unit, 0.0), rule.edges[0], rule.response, refinement)
+    else:
+        tally, effort = long_run_tally(tuple(unit), tuple(rule), refinement)
+    return prices.per_time(tally), effort
+
+
+def extrapolate(coarse: Floats, fine: Floats) -> Floats:
+    """Richardson's step for an error of second order, kept from turning a rare event negative."""
+    return np.maximum(fine + (fine - coarse) / 3.0, 0.25 * fine)
+
+
+def estimate(unit: Unit, rule: Rule, prices: Prices, tolerance: float = TOLERANCE) -> Estimate:
+    """Refine until every figure is within `tolerance`, or the budget is spent."""
+    fine, effort = solve(unit, rule, prices, 0)
+    best = None
+    for refinement in range(1, 10):
+        coarse, earlier, earlier_effort = fine, best, effort
+        fine, effort = solve(unit, rule, prices, refinement)
+        best = prices.per_time(extrapolate(coarse, fine))
+        figures = prices.amounts @ best
+        change = np.abs(prices.amounts @ (fine - coarse))
+        if earlier is None:
+            errors = 2.0 * change
+        else:
+            # The first term covers convergence as slow as first order. The second guards against
+            # two extrapolations that agree by chance.
+            errors = 2.0 * np.abs(figures - prices.amounts @ earlier) + 0.1 * change
+        errors += _QUADRATURE_ERROR * figures
+        # Failures rarer than this share of replacements need only be known to that share.
+        floor = np.array([0.0, 0.0, 1e-3 * (best[PREVENTIVE] + best[CORRECTIVE])])
+        settled = (errors <= tolerance * np.maximum(figures, floor)).all()
+        if (settled and (earlier is not None or effort > 1e5)) or (
+            effort * effort > _BUDGET * earlier_effort
+        ):
+            break
+    assert best is not None
+    return Estimate(best, Figures(*errors.tolist()))
