@@ -1,0 +1,117 @@
+"""What the service and the workers ask of the engine. Every function may raise InputError."""
+
+from functools import partial
+
+from wearline.engine.asset import Asset
+from wearline.engine.deciding import remaining_life as life
+from wearline.engine.deciding.decide import Decider
+from wearline.engine.deciding.models import RemainingLife
+from wearline.engine.evaluation import evaluate as evaluation
+from wearline.engine.evaluation.models import Evaluation, Path
+from wearline.engine.evaluation.path import simulate_path
+from wearline.engine.jit import CACHE_DIRECTORY
+from wearline.engine.requests import (
+    CompareRequest,
+    DecideRequest,
+    EvaluateRequest,
+    OptimizeRequest,
+    RulRequest,
+    SimulateRequest,
+    SweepRequest,
+)
+from wearline.engine.search import compare as comparing
+from wearline.engine.search import optimize as optimizing
+from wearline.engine.search import sweep
+from wearline.engine.search.models import Comparison, Optimum, Progress, SweepBase, SweepPoint
+from wearline.engine.search.sweep import sweep_result
+
+__all__ = [
+    "Decider",
+    "check",
+    "compare",
+    "evaluate",
+    "is_compiled",
+    "optimize",
+    "remaining_life",
+    "simulate",
+    "sweep_base",
+    "sweep_point",
+    "sweep_result",
+    "warm_up",
+]
+
+_COMPILED = CACHE_DIRECTORY / "compiled"
+
+
+def remaining_life(request: RulRequest) -> RemainingLife:
+    return life.remaining_life(Asset(request.scenario), request.reading, request.times)
+
+
+def evaluate(request: EvaluateRequest) -> Evaluation:
+    asset = Asset(request.scenario)
+    return evaluation.evaluate(asset, request.policy, request.method, request.seed)
+
+
+def simulate(request: SimulateRequest) -> Path:
+    return simulate_path(Asset(request.scenario), request.policy, request.horizon, request.seed)
+
+
+def check(request: OptimizeRequest | CompareRequest | SweepRequest) -> None:
+    """Refuse, within milliseconds, a search that could not start."""
+    if isinstance(request, SweepRequest):
+        sweep.check(request, _SOLVER)
+    elif isinstance(request, CompareRequest):
+        comparing.check(request)
+    else:
+        optimizing.check(request)
+
+
+def optimize(request: OptimizeRequest, progress: Progress) -> Optimum:
+    return optimizing.optimize(request, progress)
+
+
+def compare(request: CompareRequest, progress: Progress, with_value: bool = True) -> Comparison:
+    """`with_value`: also find the value of monitoring."""
+    return comparing.compare(request, progress, with_value)
+
+
+def sweep_base(request: SweepRequest, progress: Progress) -> SweepBase:
+    return sweep.sweep_base(request, _SOLVER, progress)
+
+
+def sweep_point(
+    request: SweepRequest, base: SweepBase, index: int, progress: Progress
+) -> SweepPoint:
+    return sweep.sweep_point(request, base, index, _SOLVER, progress)
+
+
+_SOLVER = sweep.Solver(check, optimize, partial(compare, with_value=False), evaluate)
+
+
+def is_compiled() -> bool:
+    """Whether `warm_up` will find its kernels on disk."""
+    return _COMPILED.exists()
+
+
+def warm_up() -> None:
+    """Compile or load every kernel, by asking one small question of each kind."""
+    scenario = {
+        "indicator": {"failure_level": 1},
+        "degradation": {"process": "gamma", "mean_rate": 1, "variance_rate": 0.1},
+        "repair": {},
+    }
+    adaptive = {
+        "family": "adaptive",
+        "inspection_interval": 0.5,
+        "rul_std_threshold": 0.25,
+        "reliability_target": 0.9,
+    }
+    asked = {"scenario": scenario, "policy": adaptive}
+    reading = {"reading": {"level": 0.5}}
+    decide = DecideRequest.model_validate(asked | reading)
+    Decider(decide.scenario, decide.policy).decide(decide.reading)
+    remaining_life(RulRequest.model_validate({"scenario": scenario} | reading))
+    simulate(SimulateRequest.model_validate(asked | {"horizon": 20}))
+    check(OptimizeRequest.model_validate({"scenario": scenario, "family": "adaptive"}))
+    evaluation.warm_up(Asset(decide.scenario), decide.policy)
+    _COMPILED.touch()
