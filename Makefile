@@ -1,0 +1,41 @@
+# Every target does its own set-up in .venv, given Python 3.11 or newer.
+PYTHON ?= python3
+HOST = 127.0.0.1
+PORT ?= 8000
+VENV ?= .venv
+BIN = $(VENV)/bin
+LOCK = $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
+
+.PHONY: serve test lint openapi lock
+
+serve: $(VENV)/run.installed
+	@exec $(BIN)/wearline serve --host $(HOST) --port $(PORT)
+
+test: $(VENV)/dev.installed
+	$(BIN)/wearline compile
+	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+lint: $(VENV)/dev.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Rewrites openapi/openapi.json and the request bodies in examples/.
+openapi: $(VENV)/run.installed
+	$(BIN)/python -m wearline.service.generate
+
+# Follows pyproject.toml, keeping the present pins. ARGS=--upgrade moves them.
+lock: | $(BIN)/pip
+	$(BIN)/pip install --quiet uv
+	$(LOCK) $(ARGS) pyproject.toml -o requirements/run.txt
+	$(LOCK) $(ARGS) pyproject.toml --extra dev -c requirements/run.txt -o requirements/dev.txt
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Wearline needs Python 3.11 or newer. Name one, as in: make serve PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/%.installed: requirements/%.txt pyproject.toml | $(BIN)/pip
+	@echo "Installing the locked dependencies into $(VENV). This is done once."
+	$(BIN)/pip install --quiet --disable-pip-version-check -r $<
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps -e .
+	@touch $@

@@ -1,0 +1,77 @@
+"""What routes share. A route gets it by declaring a parameter `context: Context`."""
+
+import asyncio
+import logging
+import threading
+from collections.abc import AsyncIterator, Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import asynccontextmanager
+from typing import Annotated, TypeVar
+
+from fastapi import Depends, Request
+
+from wearline.service.problems import ProblemError
+from wearline.settings import Settings, usable_cores
+from wearline.store.database import Database
+from wearline.workers import kernels
+from wearline.workers.sweeper import Sweeper
+
+log = logging.getLogger(__name__)
+
+_Answer = TypeVar("_Answer")
+
+
+class AppContext:
+    """The settings, the database and the threads of one API process."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.database = Database.from_settings(settings)
+        self.sweeper = Sweeper(settings, self.database)
+        self.engine_loaded = False
+        self.stopping = False
+        self._loading = True
+        self._pool = ThreadPoolExecutor(min(max(usable_cores(), 2), 4), "compute")
+
+    async def engine_ready(self) -> None:
+        """Wait out the start. Calling a kernel sooner would compile it on the spot."""
+        while not self.engine_loaded:
+            if self.stopping or not (self._loading or self.engine_loaded):
+                raise ProblemError(503, "The numerical engine is not loaded. See the server's log.")
+            await asyncio.sleep(0.02)
+
+    async def compute(self, function: Callable[..., _Answer], *arguments: object) -> _Answer:
+        """Run engine work in a small pool, apart from the event loop and from database calls."""
+        await self.engine_ready()
+        return await asyncio.wrap_future(self._pool.submit(function, *arguments))
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        threading.Thread(target=self._load, name="load-engine", daemon=True).start()
+        try:
+            yield
+        finally:
+            self.stopping = True
+            await asyncio.to_thread(self.sweeper.stop)
+            self._pool.shutdown(wait=False, cancel_futures=True)
+            self.database.close()
+
+    def _load(self) -> None:
+        try:
+            kernels.load()
+            if not self.stopping:
+                self.sweeper.start()
+                self.engine_loaded = True
+                log.info("Ready.")
+        except Exception:
+            log.exception("The numerical engine could not be loaded.")
+        finally:
+            self._loading = False
+
+
+async def _context(request: Request) -> AppContext:
+    context: AppContext = request.app.state.context
+    return context
+
+
+Context = Annotated[AppContext, Depends(_context)]

@@ -1,0 +1,1 @@
+"""One module a resource. The app includes the `router` of every module here."""

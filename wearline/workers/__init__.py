@@ -1,0 +1,1 @@
+"""Running jobs, in local processes or under Celery. The database holds the truth in both."""
