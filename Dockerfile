@@ -23,4 +23,5 @@ VOLUME /var/lib/wearline
 EXPOSE 8000
 HEALTHCHECK --interval=10s --timeout=5s --start-period=180s \
     CMD ["python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/ready')"]
+# Refuses to start without WEARLINE_API_KEYS.
 CMD ["wearline", "serve", "--host", "0.0.0.0"]

@@ -1,4 +1,4 @@
-# The scaled-out arrangement. docs/running.md says how to start it.
+# The scaled-out arrangement. docs/operations.md says how to start it.
 name: wearline
 
 x-wearline: &wearline
@@ -6,7 +6,7 @@ x-wearline: &wearline
   init: true
   restart: unless-stopped
   stop_grace_period: 30s
-  environment:
+  environment: &environment
     WEARLINE_DATABASE_URL: postgresql://wearline@postgres/wearline
     WEARLINE_BROKER_URL: redis://redis:6379/0
     PGPASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD in .env}
@@ -19,8 +19,12 @@ x-wearline: &wearline
 services:
   api:
     <<: *wearline
+    environment:
+      <<: *environment
+      WEARLINE_API_KEYS: ${WEARLINE_API_KEYS:?set WEARLINE_API_KEYS in .env}
+      WEARLINE_READ_ONLY_API_KEYS: ${WEARLINE_READ_ONLY_API_KEYS:-}
     ports:
-      - "127.0.0.1:${PORT:-8000}:8000"
+      - "${HOST_ADDRESS:-127.0.0.1}:${PORT:-8000}:8000"
     healthcheck:
       test:
         - CMD

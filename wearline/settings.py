@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Self
+from typing import Literal, Self
 
 import platformdirs
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
@@ -38,6 +38,38 @@ class Settings(BaseModel):
     """Seconds of silence after which a worker counts as dead and its work is run again."""
     drain_time: float = Field(5.0, ge=0)
     """Seconds that running work gets to finish at shutdown, before it is queued again."""
+    max_queued_jobs: int = Field(1000, ge=1)
+    """Unfinished jobs beyond which a submission is refused."""
+    job_retention_days: float = Field(30.0, gt=0)
+    """Days for which a finished job is kept."""
+    api_keys: tuple[str, ...] = Field((), repr=False)
+    """Keys that may do everything."""
+    read_only_api_keys: tuple[str, ...] = Field((), repr=False)
+    """Keys that may call only the routes that store nothing."""
+    allowed_hosts: tuple[str, ...] = ()
+    """Without keys: further names, each with its port if it has one, that the service goes by."""
+    log_format: Literal["json", "text"] | None = None
+    """Default: text on a terminal, otherwise JSON."""
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+    """debug adds a line for every request."""
+
+    @property
+    def has_keys(self) -> bool:
+        return bool(self.api_keys or self.read_only_api_keys)
+
+    @field_validator("api_keys", "read_only_api_keys", "allowed_hosts", mode="before")
+    @classmethod
+    def _split_at_commas(cls, value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        if items := [item.strip() for item in value.split(",") if item.strip()]:
+            return items
+        raise ValueError("Give one or more values with commas between them, or leave it unset")
+
+    @field_validator("log_format", "log_level", mode="before")
+    @classmethod
+    def _in_any_case(cls, value: object) -> object:
+        return value.lower() if isinstance(value, str) else value
 
     @field_validator("broker_url")
     @classmethod

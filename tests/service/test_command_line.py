@@ -1,17 +1,9 @@
 import socket
-import subprocess
 
 import pytest
 
-from tests.support.live import COMMAND, environment
-from tests.support.processes import ROOT, free_port
-
-
-def wearline(directory, *arguments, **settings):
-    env = environment(directory, **settings)
-    return subprocess.run(
-        [*COMMAND, *arguments], cwd=ROOT, env=env, capture_output=True, text=True, timeout=60
-    )
+from tests.support.live import wearline
+from tests.support.processes import free_port
 
 
 def test_migrate(tmp_path):
@@ -25,6 +17,7 @@ def test_migrate(tmp_path):
         ("worker", {}, "needs WEARLINE_BROKER_URL"),
         ("serve", {"workers": "many"}, "WEARLINE_WORKERS"),
         ("serve", {"broker_url": "localhost"}, "Give a Redis URL"),
+        ("serve", {"api_keys": " , "}, "WEARLINE_API_KEYS"),
         ("migrate", {"database_url": "nonsense"}, "must look like postgresql://"),
     ],
 )

@@ -3,6 +3,7 @@ import json
 
 import pytest
 
+from tests.support.problems import refusal
 from wearline.service.examples import BODIES
 
 ABSENT = object()
@@ -18,15 +19,6 @@ def changed(name, path, value):
     else:
         part[last] = value
     return body
-
-
-def refusal(response, status=422):
-    assert response.status_code == status, response.text
-    assert response.headers["content-type"] == "application/problem+json"
-    problem = response.json()
-    assert problem["status"] == status
-    assert problem["detail"]
-    return {error["field"]: error["message"] for error in problem["errors"]}
 
 
 def post(client, name, body):

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.support.live import Server
+from tests.support.problems import refusal
 from wearline.service.examples import BODIES
 
 BODY = BODIES["optimize"]
@@ -42,6 +43,21 @@ def test_idempotency_key(idle):
     conflict = submit({**BODY, "seed": 7})
     assert conflict.status_code == 409
     assert first in conflict.json()["detail"]
+
+
+def test_a_full_queue_refuses_new_jobs_but_still_knows_its_own(tmp_path):
+    with Server(tmp_path, workers=0, max_queued_jobs=2) as server:
+
+        def submit(key):
+            return server.client.post("/optimize", json=BODY, headers={"Idempotency-Key": key})
+
+        first, _, third = map(submit, "abc")
+        refusal(third, 429)
+        assert int(third.headers["Retry-After"]) > 0
+        assert server.metric("wearline_jobs_queued") == 2
+        assert submit("a").json()["id"] == first.json()["id"]
+        server.client.post(f"{first.headers['Location']}/cancel")
+        assert submit("c").status_code == 202
 
 
 def test_a_hopeless_request_is_refused_before_it_becomes_a_job(idle):

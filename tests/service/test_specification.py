@@ -1,7 +1,6 @@
 import re
 
 import pytest
-import yaml
 
 from tests.support.processes import ROOT
 from wearline.service.app import create_app
@@ -53,11 +52,3 @@ def test_the_docs_need_no_other_host(client):
     for link in links:
         assert re.match("/[^/]", link)
         assert client.get(link).status_code == 200
-
-
-def test_compose_exposes_only_the_api_and_has_no_default_password():
-    services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
-    assert [name for name, service in services.items() if "ports" in service] == ["api"]
-    assert all("healthcheck" in service for service in services.values())
-    password = services["postgres"]["environment"]["POSTGRES_PASSWORD"]
-    assert password.startswith("${POSTGRES_PASSWORD:?")

@@ -115,6 +115,21 @@ def test_one_key_makes_one_job(database):
         jobs.submit(database, "optimize", {"seed": 2}, idempotency_key="k")
 
 
+def test_pruning_takes_only_old_finished_jobs_and_leaves_their_count(database):
+    cancelled, succeeded, running, queued = (submit(database) for _ in range(4))
+    for _ in range(2):
+        jobs.cancel(database, cancelled)
+    tasks.finish(database, take(database), "1")
+    take(database)
+    assert jobs.prune(database, 60) == 0
+    assert jobs.prune(database, EXPIRED) == 2
+    assert jobs.get(database, succeeded) is None
+    assert [row["id"] for row in jobs.newest(database, 10)] == [queued, running]
+    census = jobs.census(database)
+    assert (census.queued, census.running) == (1, 1)
+    assert census.finished == {("optimize", "cancelled"): 1, ("optimize", "succeeded"): 1}
+
+
 def test_a_recovered_task_is_published_again(database):
     submit(database)
     task_ids = outbox.unpublished(database)

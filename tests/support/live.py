@@ -1,11 +1,14 @@
 """`wearline serve` and `wearline worker` as real processes."""
 
+import json
 import os
 import re
+import subprocess
 import sys
 import uuid
 
 import httpx
+from prometheus_client.parser import text_string_to_metric_families
 
 from tests.support.processes import ROOT, Process
 
@@ -23,6 +26,14 @@ def environment(directory, **settings):
     return kept | {f"WEARLINE_{name.upper()}": str(value) for name, value in settings.items()}
 
 
+def wearline(directory, *arguments, **settings):
+    """Run a command that ends by itself."""
+    env = environment(directory, **settings)
+    return subprocess.run(
+        [*COMMAND, *arguments], cwd=ROOT, env=env, capture_output=True, text=True, timeout=120
+    )
+
+
 class _Wearline(Process):
     start_timeout = 300  # the first start compiles
 
@@ -31,12 +42,16 @@ class _Wearline(Process):
         env = environment(directory, **settings)
         super().__init__([*command, *arguments], log, cwd=cwd, env=env)
 
+    def lines(self):
+        """The log's finished lines, each of which must be JSON."""
+        return [json.loads(line) for line in self.log.split("\n")[:-1]]
+
 
 class Server(_Wearline):
     """The API, with its data in `directory`. Each start takes a new port; `client` follows."""
 
-    def __init__(self, directory, *, command=COMMAND, cwd=ROOT, **settings):
-        super().__init__(directory, ["serve", "--port", "0"], command, cwd, settings)
+    def __init__(self, directory, *flags, command=COMMAND, cwd=ROOT, **settings):
+        super().__init__(directory, ["serve", "--port", "0", *flags], command, cwd, settings)
         self.client = httpx.Client(timeout=120, trust_env=False)
         self.url = None
 
@@ -52,6 +67,12 @@ class Server(_Wearline):
     def workers(self):
         """The local worker processes."""
         return [child for child in self.children() if "spawn_main" in " ".join(child.cmdline())]
+
+    def metric(self, name, **labels):
+        """The value of one series of /metrics, or 0 without it."""
+        text = self.client.get("/metrics").raise_for_status().text
+        samples = (s for family in text_string_to_metric_families(text) for s in family.samples)
+        return next((s.value for s in samples if (s.name, s.labels) == (name, labels)), 0)
 
     def submit(self, path, body):
         response = self.client.post(path, json=body)

@@ -99,6 +99,11 @@ class Process:
         self.popen.kill()
         self.popen.wait()
 
+    def kill_all(self):
+        """kill -9 of this process and its children, as in a power cut."""
+        self._signal_all(signal.SIGKILL)
+        self.popen.wait()
+
     def restart(self):
         self.stop()
         return self.start()

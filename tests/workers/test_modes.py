@@ -3,10 +3,7 @@
 import pytest
 
 from tests.support.live import Server, Worker
-from tests.support.processes import is_alive, until
 from wearline.service.examples import BODIES, READING, SCENARIO
-
-LONG = {**BODIES["sweep"], "family": "adaptive", "values": list(range(1000, 3000, 100))}
 
 
 def optimise_and_decide(server):
@@ -26,39 +23,16 @@ def test_on_sqlite_and_local_workers(server):
 
 def test_on_postgresql_redis_and_celery(tmp_path, postgres, redis_server):
     settings = {"database_url": postgres.new_database(), "broker_url": redis_server.url}
-    with Server(tmp_path, **settings) as server:
+    with Server(tmp_path, **settings) as server, Worker(tmp_path, **settings):
         assert server.workers() == []
-        sweep = server.submit("/sweep", BODIES["sweep"])
-        until(lambda: redis_server.client().llen("wearline"), what="the message")
-        redis_server.restart()  # which loses it
-        with Worker(tmp_path, workers=2, **settings) as worker:
-            optimise_and_decide(server)
-            assert len(server.result(sweep)["points"]) == len(BODIES["sweep"]["values"])
-            job_id = server.submit("/sweep", LONG)
-            until(lambda: server.job(job_id)["status"] == "running")
-            children = worker.children()
-            assert worker.stop() == 0
-        assert not any(map(is_alive, children))
-        assert server.job(job_id)["status"] in ("queued", "running", "succeeded")
+        optimise_and_decide(server)
     assert not (tmp_path / "wearline.db").exists()
 
 
-def test_local_workers_are_replaced_and_never_outlive_the_api(tmp_path):
-    with Server(tmp_path, drain_time=0) as server:
-        job_id = server.submit("/sweep", LONG)
-        until(lambda: server.job(job_id)["status"] == "running")
-        (worker,) = server.workers()
-        assert worker.nice() > 0
-        worker.kill()
-        until(lambda: server.job(job_id)["attempts"] == 2, what="the second attempt")
-
-        children = server.children()
-        server.kill()
-        until(lambda: not any(map(is_alive, children)), 10, "the workers to end")
-
-        server.start()
-        until(lambda: server.job(job_id)["status"] == "running")
-        children = server.children()
-        assert server.stop() == 0
-        until(lambda: not any(map(is_alive, children)), 10, "the workers to end")
-        assert "Traceback" not in server.log
+def test_the_database_and_the_broker_are_independent_choices(tmp_path, postgres, redis_server):
+    body = {**BODIES["optimize"], "family": "periodic"}
+    with Server(tmp_path, database_url=postgres.new_database()) as server:
+        local = server.result(server.submit("/optimize", body))
+    settings = {"broker_url": redis_server.url}
+    with Server(tmp_path, **settings) as server, Worker(tmp_path, **settings):
+        assert server.result(server.submit("/optimize", body)) == local

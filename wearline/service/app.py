@@ -11,6 +11,7 @@ from fastapi_offline import FastAPIOffline
 from wearline import __version__
 from wearline.service import problems, routes, specification
 from wearline.service.context import AppContext
+from wearline.service.gate import Gate
 
 _DESCRIPTION = """\
 Tells a plant when to inspect, repair or replace equipment that wears.
@@ -32,12 +33,15 @@ def create_app(context: AppContext | None = None) -> FastAPI:
         description=_DESCRIPTION,
         redoc_url=None,
         lifespan=_lifespan,
+        telemetry={"tracing": False, "metrics": False, "logs": False},
         separate_input_output_schemas=False,
         generate_unique_id_function=lambda route: route.name,
         swagger_ui_parameters={"tryItOutEnabled": True, "validatorUrl": None},
     )
     app.state.context = context
     problems.install(app)
+    if context:
+        app.add_middleware(Gate, settings=context.settings)
     found = sorted(module.name for module in pkgutil.iter_modules(routes.__path__))
     for name in dict.fromkeys([*_FIRST, *found]):
         app.include_router(importlib.import_module(f"{routes.__name__}.{name}").router)

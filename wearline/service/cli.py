@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import closing, suppress
 
-from wearline import __version__
+from wearline import __version__, logs
 from wearline.settings import Settings, StartError
 from wearline.workers import process
 
@@ -13,10 +13,11 @@ from wearline.workers import process
 def main(arguments: Sequence[str] | None = None) -> None:
     options = _parser().parse_args(arguments)
     process.limit_threads()
-    process.configure_logging()
     try:
+        settings = Settings.from_environment()
+        logs.configure(settings)
         with suppress(KeyboardInterrupt):
-            options.run(Settings.from_environment(), options)
+            options.run(settings, options)
     except StartError as error:
         sys.exit(f"wearline: {error}")
 
@@ -39,6 +40,14 @@ def _parser() -> argparse.ArgumentParser:
     serve = command("serve", _serve, "serve the API, with local workers unless a broker is set")
     serve.add_argument("--host", default="127.0.0.1", help="address (default: %(default)s)")
     serve.add_argument("--port", type=_port, default=8000, help="port (default: %(default)s)")
+    serve.add_argument(
+        "--processes", type=_count, default=1, help="API processes (default: %(default)s)"
+    )
+    serve.add_argument(
+        "--allow-no-keys",
+        action="store_true",
+        help="listen beyond loopback without WEARLINE_API_KEYS, open to whoever can connect",
+    )
     command("worker", _worker, "run the jobs that arrive through WEARLINE_BROKER_URL")
     command("migrate", _migrate, "create or upgrade the tables, as serve and worker also do")
     command("compile", _compile, "compile the numerical engine ahead of the first start")
@@ -51,13 +60,19 @@ def _port(text: str) -> int:
     return int(text)
 
 
+def _count(text: str) -> int:
+    if not text.isdecimal() or not 1 <= int(text) <= 64:
+        raise argparse.ArgumentTypeError("give a number from 1 to 64")
+    return int(text)
+
+
 def _serve(settings: Settings, options: argparse.Namespace) -> None:
     from wearline.service.server import serve
 
-    serve(settings, options.host, options.port)
+    serve(settings, options.host, options.port, options.processes, options.allow_no_keys)
 
 
-def _worker(settings: Settings, options: argparse.Namespace) -> None:
+def _worker(settings: Settings, _: argparse.Namespace) -> None:
     if not settings.broker_url:
         raise StartError(
             "A worker needs WEARLINE_BROKER_URL, such as redis://localhost:6379/0. "
@@ -67,7 +82,6 @@ def _worker(settings: Settings, options: argparse.Namespace) -> None:
         raise StartError("A worker needs WEARLINE_WORKERS to be at least 1.")
     from wearline.workers.celery_worker import work
 
-    _migrate(settings, options)
     sys.exit(work(settings))
 
 
@@ -83,4 +97,4 @@ def _migrate(settings: Settings, _: argparse.Namespace) -> None:
 def _compile(_: Settings, __: argparse.Namespace) -> None:
     from wearline.workers import kernels
 
-    kernels.load()
+    kernels.compile_once()

@@ -1,15 +1,18 @@
 """What routes share. A route gets it by declaring a parameter `context: Context`."""
 
 import asyncio
+import gc
 import logging
 import threading
 from collections.abc import AsyncIterator, Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager
+from contextvars import copy_context
 from typing import Annotated, TypeVar
 
 from fastapi import Depends, Request
 
+from wearline.service.limits import MAX_COMPUTATIONS
 from wearline.service.problems import ProblemError
 from wearline.settings import Settings, usable_cores
 from wearline.store.database import Database
@@ -31,6 +34,7 @@ class AppContext:
         self.engine_loaded = False
         self.stopping = False
         self._loading = True
+        self._computations = 0
         self._pool = ThreadPoolExecutor(min(max(usable_cores(), 2), 4), "compute")
 
     async def engine_ready(self) -> None:
@@ -43,7 +47,14 @@ class AppContext:
     async def compute(self, function: Callable[..., _Answer], *arguments: object) -> _Answer:
         """Run engine work in a small pool, apart from the event loop and from database calls."""
         await self.engine_ready()
-        return await asyncio.wrap_future(self._pool.submit(function, *arguments))
+        if self._computations >= MAX_COMPUTATIONS:
+            raise ProblemError(429, "Too many computations are waiting. Try again soon.")
+        self._computations += 1
+        try:
+            work = self._pool.submit(copy_context().run, function, *arguments)
+            return await asyncio.wrap_future(work)
+        finally:
+            self._computations -= 1
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
@@ -62,6 +73,7 @@ class AppContext:
             if not self.stopping:
                 self.sweeper.start()
                 self.engine_loaded = True
+                gc.freeze()  # or each full collection, which halts every thread, walks all of it
                 log.info("Ready.")
         except Exception:
             log.exception("The numerical engine could not be loaded.")

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import logging
 import re
 import time
 from collections.abc import Mapping
@@ -11,6 +12,7 @@ from fastapi import Header, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import AwareDatetime, Field, PlainSerializer, SkipValidation
 
+from wearline import logs
 from wearline.engine import api
 from wearline.engine.errors import InputError
 from wearline.engine.schema import Model
@@ -21,6 +23,8 @@ from wearline.service.problems import ProblemError
 from wearline.store import jobs
 from wearline.store.database import Database
 from wearline.workers import kinds
+
+log = logging.getLogger(__name__)
 
 LONGEST_WAIT = 300.0
 
@@ -115,6 +119,7 @@ class Submitter:
         await self._context.engine_ready()
         job = await run_in_threadpool(self._store, kind, body)
         self._context.sweeper.wake()
+        log.info("Job %s (%s) is accepted.", job.id, kind, extra={"fields": {"job_id": job.id}})
         root = self._request.scope.get("root_path", "")
         self._response.headers["Location"] = f"{root}/jobs/{job.id}"
         return job
@@ -128,8 +133,15 @@ class Submitter:
                 body.model_dump(mode="json", exclude_unset=True),
                 kinds.stages(body),
                 idempotency_key=self._key,
-                request_id=self._request.headers.get("x-request-id", "")[:255] or None,
+                request_id=logs.request_id.get(),
+                max_unfinished=self._context.settings.max_queued_jobs,
             )
+        except jobs.QueueFullError:
+            raise ProblemError(
+                429,
+                f"{self._context.settings.max_queued_jobs} jobs are already waiting or running. "
+                "Try again later, cancel some, or raise WEARLINE_MAX_QUEUED_JOBS.",
+            ) from None
         except jobs.KeyReusedError as error:
             raise ProblemError(
                 409,
@@ -179,7 +191,9 @@ def page(database: Database, query: JobQuery) -> JobPage:
 
 def _job(row: Mapping[Any, Any] | None, job_id: str) -> Job:
     if row is None:
-        raise ProblemError(404, f"There is no job {job_id[:64]}. GET /jobs lists them.")
+        raise ProblemError(
+            404, f"There is no job {job_id[:64]}. GET /jobs lists them; old ones are pruned."
+        )
     return Job(**_fields(Job, row))
 
 

@@ -49,7 +49,7 @@ class ProblemError(Exception):
     ) -> None:
         super().__init__(detail)
         self.status, self.detail, self.errors = status, detail, list(errors)
-        self.headers = {"Retry-After": RETRY_AFTER} if status == 503 else {}
+        self.headers = {"Retry-After": RETRY_AFTER} if status in (429, 503) else {}
         self.headers.update(headers or {})
 
     def response(self) -> Response:
@@ -70,16 +70,17 @@ def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
 
 
 def install(app: FastAPI) -> None:
+    """Any other error goes on to the gate, which also answers with a problem."""
     expected = (ProblemError, InputError, RequestValidationError, HTTPException, ClientDisconnect)
-    for kind in (*expected, *UNAVAILABLE, Exception):
+    for kind in (*expected, *UNAVAILABLE):
         app.add_exception_handler(kind, _handle)
 
 
 async def _handle(request: Request, error: Exception) -> Response:
-    return _as_problem(request, error).response()
+    return as_problem(request, error).response()
 
 
-def _as_problem(request: Request, error: Exception) -> ProblemError:
+def as_problem(request: Request, error: Exception) -> ProblemError:
     if isinstance(error, ProblemError):
         return error
     if isinstance(error, InputError):
@@ -99,7 +100,10 @@ def _as_problem(request: Request, error: Exception) -> ProblemError:
     if isinstance(error, UNAVAILABLE):
         log.warning("The database is unavailable: %s", cause(error))
         return ProblemError(503, "The database is unavailable. Send the request again shortly.")
-    return ProblemError(500, "This is a fault in Wearline. The server's log has the details.")
+    log.error("A request failed.", exc_info=error)
+    return ProblemError(
+        500, "This is a fault in Wearline. The log has the details under this X-Request-ID."
+    )
 
 
 def _explain_request(request: Request, error: RequestValidationError) -> list[FieldError]:

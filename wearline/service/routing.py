@@ -9,28 +9,40 @@ from fastapi import Request, Response, params
 from fastapi.routing import APIRoute
 from pydantic import BaseModel, ValidationError
 
+from wearline.engine.deciding.models import Decision, Decisions
+from wearline.service import metrics
 from wearline.service.context import AppContext
+from wearline.service.limits import MAX_JSON_VALUES
 from wearline.service.problems import ProblemError, invalid
 from wearline.service.validation import FieldError, explain
+from wearline.service.wording import not_json
 
 _Handler = Callable[[Request], Coroutine[Any, Any, Response]]
 _Body = TypeVar("_Body", bound=BaseModel)
 
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"  # Windows tools start their UTF-8 files with it
+_MOST_ERRORS_TO_READ = 200_000
 
 
 def parse(model: type[_Body], body: bytes) -> _Body:
     """Validate a raw JSON body, or raise the 422."""
     try:
-        return model.model_validate_json(body.removeprefix(_BYTE_ORDER_MARK))
+        return model.model_validate_json(_admitted(body))
     except ValidationError as error:
         if not body:
             raise _bad_body("Send a JSON object.") from None
+        if (count := error.error_count()) > _MOST_ERRORS_TO_READ:
+            raise _bad_body(f"It has {count:,} errors. Send a part of it to see them.") from None
         errors = error.errors(include_url=False)
         raise invalid(explain(errors, model.__pydantic_core_schema__)) from None
 
 
 def answer(result: BaseModel) -> Response:
+    """The result as JSON. Decisions are counted on their way out."""
+    if isinstance(result, Decision):
+        metrics.count_decisions((result.action,))
+    elif isinstance(result, Decisions):
+        metrics.count_decisions(decision.action for decision in result.decisions)
     return Response(result.model_dump_json(), media_type="application/json")
 
 
@@ -92,9 +104,18 @@ class _JsonRequest(Request):
     async def read(self) -> None:
         if body := await self.body():
             try:
-                self._json = pydantic_core.from_json(body.removeprefix(_BYTE_ORDER_MARK))
+                self._json = pydantic_core.from_json(_admitted(body))
             except ValueError as error:
-                raise _bad_body(f"The body is not valid JSON: {error}.") from None
+                raise _bad_body(not_json(str(error))) from None
+
+
+def _admitted(body: bytes) -> bytes:
+    """Every JSON value but the first follows a comma or an opening bracket."""
+    if len(body) > MAX_JSON_VALUES and sum(map(body.count, b",[{")) > MAX_JSON_VALUES:
+        raise ProblemError(
+            413, f"The body holds more than {MAX_JSON_VALUES:,} values. Send it in several parts."
+        )
+    return body.removeprefix(_BYTE_ORDER_MARK)
 
 
 def _bad_body(message: str) -> ProblemError:

@@ -1,12 +1,18 @@
-"""The OpenAPI document, in which every error is a problem."""
+"""The OpenAPI document, in which every error is a problem and keys are described."""
 
 from typing import Any
 
 from fastapi import FastAPI
 
+from wearline.service.access import is_public
 from wearline.service.problems import MEDIA_TYPE, Problem
 
 _REFERENCE = "#/components/schemas/{model}"
+_KEY = "One of WEARLINE_API_KEYS or WEARLINE_READ_ONLY_API_KEYS. Needed only if any are set."
+_SCHEMES = {
+    "bearer": {"type": "http", "scheme": "bearer", "description": _KEY},
+    "header": {"type": "apiKey", "in": "header", "name": "X-API-Key", "description": _KEY},
+}
 
 
 def install(app: FastAPI) -> None:
@@ -23,9 +29,13 @@ def _with_problems(document: dict[str, Any]) -> dict[str, Any]:
     for name in ("HTTPValidationError", "ValidationError"):
         schemas.pop(name, None)
     content = {MEDIA_TYPE: {"schema": {"$ref": _REFERENCE.format(model="Problem")}}}
-    for path in document["paths"].values():
-        for operation in path.values():
+    document["components"]["securitySchemes"] = _SCHEMES
+    for path, operations in document["paths"].items():
+        for method, operation in operations.items():
             responses = operation["responses"]
+            if not is_public(method.upper(), path):
+                operation["security"] = [*({name: []} for name in _SCHEMES), {}]
+                responses["401"] = {"description": "The API key is missing or not known."}
             responses["default"] = {"description": "Any other error."}
             if "422" in responses:
                 responses["422"]["description"] = "The input cannot be used. `errors` says why."

@@ -54,7 +54,7 @@ def word(error: Mapping[str, Any], name: str, known: Sequence[str]) -> str:
         case "finite_number":
             return "Give a finite number, not NaN or infinity."
         case "json_invalid":
-            return f"The body is not valid JSON: {context['error']}."
+            return not_json(context["error"])
         case "too_short":
             return f"Give at least {_items(context['min_length'])}."
         case "too_long":
@@ -65,6 +65,12 @@ def word(error: Mapping[str, Any], name: str, known: Sequence[str]) -> str:
     if expected and kind.endswith(("_type", "_parsing", "_from_float")):
         return f"Expected {expected}, but got {_shown(given)}.{_comma_hint(kind, given)}"
     return f"{error['msg'].removesuffix('.')}."
+
+
+def not_json(reason: str) -> str:
+    if reason.startswith("recursion limit"):
+        return "The body is nested more than 200 levels deep. No request needs more than ten."
+    return f"The body is not valid JSON: {reason}."
 
 
 def _out_of_range(kind: str, given: Any, context: Mapping[str, Any]) -> str:

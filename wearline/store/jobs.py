@@ -8,15 +8,18 @@ import json
 import re
 import uuid
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql, sqlite
 
 from wearline.store.database import Database, Now
-from wearline.store.tables import jobs, tasks
+from wearline.store.tables import job_outcomes, jobs, tasks
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 UNFINISHED = ("queued", "running")
+FINISHED = ("succeeded", "failed", "cancelled")
 
 _SUMMARY = [column for column in jobs.c if column.name not in ("request", "result")]
 
@@ -29,6 +32,20 @@ class KeyReusedError(Exception):
         self.job_id = job_id
 
 
+class QueueFullError(Exception):
+    """Too many jobs are unfinished."""
+
+
+@dataclass(frozen=True)
+class Census:
+    queued: int
+    running: int
+    oldest: float
+    """Seconds since the oldest queued job was accepted."""
+    finished: Mapping[tuple[str, ...], int]
+    """By kind and status."""
+
+
 def submit(
     database: Database,
     kind: str,
@@ -37,6 +54,7 @@ def submit(
     *,
     idempotency_key: str | None = None,
     request_id: str | None = None,
+    max_unfinished: int | None = None,
 ) -> sa.RowMapping:
     """Queue a job, or return the one already submitted with this key.
 
@@ -70,6 +88,10 @@ def submit(
     try:
         with database.write() as connection:
             job = connection.execute(insert.returning(jobs)).mappings().one()
+            # After the insert, so that a repeated submission finds its job even in a full queue.
+            unfinished = sa.select(sa.func.count()).where(jobs.c.status.in_(UNFINISHED))
+            if max_unfinished and connection.execute(unfinished).scalar_one() > max_unfinished:
+                raise QueueFullError
             connection.execute(
                 tasks.insert().values(job_id=job_id, progress=0.0, attempts=0), pieces
             )
@@ -126,18 +148,54 @@ def cancel(database: Database, job_id: str) -> sa.RowMapping | None:
     return get(database, job_id)
 
 
+def prune(database: Database, seconds: float, most: int = 500) -> int:
+    """Delete jobs that ended longer ago than this, a few at a time so that writers barely wait."""
+    old = sa.select(jobs.c.serial).where(jobs.c.finished_at < Now() - seconds).limit(most)
+    with database.read() as connection:
+        if not (serials := connection.scalars(old).all()):
+            return 0
+    with database.write() as connection:
+        return connection.execute(jobs.delete().where(jobs.c.serial.in_(serials))).rowcount
+
+
+def census(database: Database) -> Census:
+    unfinished = (
+        sa.select(jobs.c.status, sa.func.count(), Now() - sa.func.min(jobs.c.created_at))
+        .where(jobs.c.status.in_(UNFINISHED))
+        .group_by(jobs.c.status)
+    )
+    with database.read() as connection:
+        found = {status: (count, age) for status, count, age in connection.execute(unfinished)}
+        ended = {
+            (row.kind, row.status): row.total for row in connection.execute(job_outcomes.select())
+        }
+    queued, oldest = found.get("queued", (0, 0.0))
+    return Census(queued, found.get("running", (0, 0.0))[0], oldest, ended)
+
+
 def lock(connection: sa.Connection, job_id: str) -> None:
     connection.execute(sa.select(jobs.c.id).where(jobs.c.id == job_id).with_for_update()).all()
 
 
 def end(connection: sa.Connection, job_id: str, status: Status, **values: Any) -> None:
     """Give an unfinished job its final state, and drop its tasks."""
-    connection.execute(
+    kind = connection.scalar(
         jobs.update()
         .where(jobs.c.id == job_id, jobs.c.status.in_(UNFINISHED))
         .values(status=status, finished_at=Now(), **values)
+        .returning(jobs.c.kind)
     )
+    if kind is None:
+        return
     connection.execute(tasks.delete().where(tasks.c.job_id == job_id))
+    dialect = sqlite if connection.dialect.name == "sqlite" else postgresql
+    connection.execute(
+        dialect.insert(job_outcomes)
+        .values(kind=kind, status=status, total=1)
+        .on_conflict_do_update(
+            index_elements=["kind", "status"], set_={"total": job_outcomes.c.total + 1}
+        )
+    )
 
 
 def _is_id(text: str) -> bool:

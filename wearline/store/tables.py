@@ -55,3 +55,12 @@ tasks = sa.Table(
     sa.Column("result", sa.Text),
     sa.UniqueConstraint("job_id", "stage", "position"),
 )
+
+# How many jobs have ended in each way, including those that have since been pruned.
+job_outcomes = sa.Table(
+    "job_outcomes",
+    metadata,
+    sa.Column("kind", sa.String(32), primary_key=True),
+    sa.Column("status", sa.String(16), primary_key=True),
+    sa.Column("total", sa.BigInteger, nullable=False),
+)

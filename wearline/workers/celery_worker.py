@@ -4,13 +4,16 @@ import logging
 import os
 import socket
 import time
+from contextlib import closing
 from functools import cache
 from typing import Any
 
 from celery import signals
 
+from wearline import logs
 from wearline.settings import Settings
 from wearline.store.database import UNAVAILABLE, Database, cause
+from wearline.store.migrations import migrate
 from wearline.workers import kernels, process
 from wearline.workers.broker import TASK, Broker, celery_app
 from wearline.workers.run import run_task
@@ -20,6 +23,8 @@ log = logging.getLogger(__name__)
 
 def work(settings: Settings) -> int:
     """Run tasks until told to stop, and return the exit code."""
+    with closing(Database.from_settings(settings)) as database:
+        migrate(database)
     kernels.load()  # before the fork, so that the children share it
     process.lower_priority()
     app = celery_app(settings)
@@ -49,9 +54,13 @@ def work(settings: Settings) -> int:
     def child_started(**_: Any) -> None:
         process.end_with_parent(wait_for_parent, shutdown)
 
+    def set_up_logging(**_: Any) -> None:
+        logs.configure(settings)
+        logging.getLogger("multiprocessing").propagate = True  # where the pool reports a death
+
     app.task(name=TASK)(run)
     for signal, receiver in (
-        (signals.setup_logging, lambda **_: process.configure_logging()),
+        (signals.setup_logging, set_up_logging),
         (signals.worker_process_init, child_started),
         (signals.worker_ready, lambda **_: log.info("The worker is ready.")),
         (signals.worker_shutting_down, lambda **_: shutdown.request(settings.drain_time)),

@@ -15,6 +15,12 @@ log = logging.getLogger(__name__)
 
 def load() -> None:
     """Make the engine ready in this process."""
+    compile_once()
+    api.warm_up()
+
+
+def compile_once() -> None:
+    """Fill the cache on disk, unless it is full."""
     if not api.is_compiled():
         log.info(
             "First start: compiling the numerical engine for this machine, which takes about "
@@ -26,7 +32,6 @@ def load() -> None:
         child.join()
         if child.exitcode == -signal.SIGTERM:
             raise SystemExit
-    api.warm_up()
 
 
 def _compile() -> None:

@@ -10,6 +10,7 @@ import uuid
 from contextlib import suppress
 from multiprocessing.process import BaseProcess
 
+from wearline import logs
 from wearline.engine import api
 from wearline.settings import Settings
 from wearline.store import tasks
@@ -71,7 +72,7 @@ def _work(settings: Settings, name: str) -> None:
     # Ctrl-C reaches the whole process group, but it is the parent that directs the shutdown.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     process.lower_priority()
-    process.configure_logging()
+    logs.configure(settings)
     shutdown = process.Shutdown()
     if parent := multiprocessing.parent_process():
         process.end_with_parent(parent.join, shutdown)

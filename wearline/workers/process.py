@@ -1,18 +1,11 @@
 """How a worker process behaves towards its host and its parent."""
 
-import logging
 import math
 import multiprocessing
 import os
 import threading
 import time
 from collections.abc import Callable
-
-
-def configure_logging() -> None:
-    """The one log set-up of every Wearline process."""
-    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
-    logging.getLogger("wearline").setLevel(logging.INFO)
 
 
 def limit_threads() -> None:

@@ -5,8 +5,10 @@ import os
 import threading
 import time
 from collections.abc import Callable
+from contextvars import copy_context
 from functools import partial
 
+from wearline import logs
 from wearline.engine.errors import InputError
 from wearline.settings import Settings
 from wearline.store import tasks
@@ -41,6 +43,7 @@ class _Heartbeat(threading.Thread):
         self._deadline = time.monotonic() + settings.job_time_limit
         self._progress = 0.0
         self._stop_wanted = False
+        self._log_context = copy_context()
         self.ended = threading.Event()
 
     def report(self, progress: float) -> None:
@@ -50,6 +53,9 @@ class _Heartbeat(threading.Thread):
             self._progress = min(float(progress), 1.0)
 
     def run(self) -> None:
+        self._log_context.run(self._keep_lease)
+
+    def _keep_lease(self) -> None:
         while not self.ended.wait(HEARTBEAT):
             try:
                 self._beat()
@@ -80,9 +86,14 @@ def run_task(
     database: Database, settings: Settings, task_id: str, worker: str, shutdown: Shutdown
 ) -> None:
     """Claim the task, compute it and store the outcome. Does nothing if it is not queued."""
-    task = tasks.claim(database, task_id, worker, settings.lease_time)
-    if task is None:
-        return
+    if task := tasks.claim(database, task_id, worker, settings.lease_time):
+        copy_context().run(_run, database, settings, task, shutdown)
+
+
+def _run(database: Database, settings: Settings, task: Task, shutdown: Shutdown) -> None:
+    logs.request_id.set(task.request_id)
+    logs.job_id.set(task.job_id)
+    log.info("Job %s (%s) began task %d.%d.", task.job_id, task.kind, task.stage, task.position)
     heartbeat = _Heartbeat(database, settings, task, shutdown)
     heartbeat.start()
     try:
@@ -106,6 +117,7 @@ def _compute(database: Database, task: Task, progress: kinds.Progress) -> Callab
         log.info("Job %s stopped on this worker.", task.job_id)
         return None
     except InputError as error:
+        log.info("Job %s cannot use its input. %s", task.job_id, error)
         return partial(tasks.fail, database, task, "invalid_input", error.message, error.field)
     except Exception as error:
         log.exception("Job %s failed.", task.job_id)

@@ -1,17 +1,21 @@
-"""The thread in each API process that recovers lost tasks and gets queued ones to a worker."""
+"""The thread in each API process that recovers lost tasks, hands out queued ones and prunes."""
 
 import logging
 import threading
+import time
 from typing import Protocol
 
 from wearline.settings import Settings
-from wearline.store import tasks
+from wearline.store import jobs, tasks
 from wearline.store.database import UNAVAILABLE, Database, cause
 from wearline.workers.local import LocalWorkers
 
 log = logging.getLogger(__name__)
 
 INTERVAL = 1.0
+PRUNE_INTERVAL = 60.0
+SETTLING_TIME = 3.0
+"""Seconds that workers get to renew their leases after the database has been away."""
 
 
 class Dispatcher(Protocol):
@@ -27,6 +31,7 @@ class Sweeper:
         self._thread = threading.Thread(target=self._run, name="sweeper", daemon=True)
         self._woken = threading.Event()
         self._stopping = False
+        self._recover_from = self._prune_from = 0.0
         self._dispatcher: Dispatcher | None = None
 
     def start(self) -> None:
@@ -57,6 +62,8 @@ class Sweeper:
             try:
                 self._sweep()
             except (ConnectionError, *UNAVAILABLE) as error:
+                if isinstance(error, UNAVAILABLE):
+                    self._recover_from = time.monotonic() + INTERVAL + SETTLING_TIME
                 if not troubled:
                     log.warning("Jobs are on hold. %s", cause(error))
                 troubled = True
@@ -69,7 +76,11 @@ class Sweeper:
             self._woken.wait(INTERVAL)
 
     def _sweep(self) -> None:
-        if count := tasks.recover(self._database):
+        now = time.monotonic()
+        if now >= self._recover_from and (count := tasks.recover(self._database)):
             log.warning("Recovered %d tasks from workers that fell silent.", count)
+        retention = 86400 * self._settings.job_retention_days
+        if now >= self._prune_from and not jobs.prune(self._database, retention):
+            self._prune_from = now + min(PRUNE_INTERVAL, retention)
         if self._dispatcher:
             self._dispatcher.dispatch()

@@ -16,7 +16,9 @@ _ACCEPTED = {
 }
 
 router = APIRouter(
-    tags=["Optimise"], route_class=JsonRoute, responses={202: _ACCEPTED, **documented(409, 503)}
+    tags=["Optimise"],
+    route_class=JsonRoute,
+    responses={202: _ACCEPTED, **documented(409, 429, 503)},
 )
 
 _Jobs = Annotated[Submitter, Depends()]

@@ -47,3 +47,9 @@ def upgrade() -> None:
         sa.UniqueConstraint("job_id", "stage", "position"),
     )
     op.create_index("ix_tasks_status", "tasks", ["status"])
+    op.create_table(
+        "job_outcomes",
+        sa.Column("kind", sa.String(32), primary_key=True),
+        sa.Column("status", sa.String(16), primary_key=True),
+        sa.Column("total", sa.BigInteger, nullable=False),
+    )

@@ -1,0 +1,92 @@
+"""Prometheus metrics.
+
+Requests and decisions are counted in the process, and summed over the processes of one
+`wearline serve`. Job figures come from the database, so every API process reports the same ones.
+"""
+
+import os
+from collections.abc import Iterable, Iterator
+from functools import cache
+from http import HTTPMethod
+from itertools import product
+from typing import get_args
+
+from prometheus_client import CollectorRegistry, Counter, Histogram, generate_latest
+from prometheus_client import disable_created_metrics as _disable_created_metrics
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.multiprocess import MultiProcessCollector
+from prometheus_client.process_collector import ProcessCollector
+from prometheus_client.registry import Collector
+
+from wearline.engine.policies.base import Step
+from wearline.store import jobs
+from wearline.store.database import UNAVAILABLE, Database
+from wearline.workers.kinds import Kind
+
+SHARED_DIRECTORY = "PROMETHEUS_MULTIPROC_DIR"
+"""The variable that makes the client library keep its counts in files that others can sum."""
+
+_disable_created_metrics()  # type: ignore[no-untyped-call]
+_METHODS = frozenset(HTTPMethod.__members__)
+
+_OWN = CollectorRegistry()
+ProcessCollector(registry=_OWN)
+_LATENCY = Histogram(
+    "wearline_request_duration_seconds",
+    "Time to answer a request.",
+    ["method", "route", "status"],
+    buckets=(0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60),
+    registry=_OWN,
+)
+_DECISIONS = Counter("wearline_decisions", "Decisions made.", ["action"], registry=_OWN)
+_BY_ACTION: dict[str, Counter] = {action: _DECISIONS.labels(action) for action in get_args(Step)}
+
+
+def count_request(method: str, route: str, status: int, seconds: float) -> None:
+    """`route` is a template such as /jobs/{id}, so that clients cannot multiply the series."""
+    _latency(method if method in _METHODS else "other", route, status).observe(seconds)
+
+
+def count_decisions(actions: Iterable[str]) -> None:
+    for action in actions:
+        _BY_ACTION[action].inc()
+
+
+def exposition(database: Database) -> bytes:
+    registry = CollectorRegistry()
+    if SHARED_DIRECTORY in os.environ:
+        MultiProcessCollector(registry)  # type: ignore[no-untyped-call]
+    else:
+        registry.register(_OWN)
+    registry.register(_Jobs(database))
+    return generate_latest(registry)
+
+
+@cache
+def _latency(method: str, route: str, status: int) -> Histogram:
+    return _LATENCY.labels(method, route, status)
+
+
+class _Jobs(Collector):
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def collect(self) -> Iterator[Metric]:
+        try:
+            census = jobs.census(self._database)
+        except UNAVAILABLE:
+            census = None
+        yield GaugeMetricFamily("wearline_database_up", "1 if it answers.", int(bool(census)))
+        if not census:
+            return
+        yield GaugeMetricFamily("wearline_jobs_queued", "Jobs waiting for a worker.", census.queued)
+        yield GaugeMetricFamily("wearline_jobs_running", "Jobs being worked on.", census.running)
+        yield GaugeMetricFamily(
+            "wearline_oldest_queued_job_seconds", "Age of the oldest queued job.", census.oldest
+        )
+        finished = CounterMetricFamily(
+            "wearline_jobs_finished", "Jobs that have ended.", labels=["kind", "status"]
+        )
+        for labels in product(get_args(Kind), jobs.FINISHED):
+            finished.add_metric(labels, census.finished.get(labels, 0))
+        yield finished
