@@ -6,7 +6,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 LOCK = $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: serve test lint openapi lock
+.PHONY: serve test lint soak openapi lock
 
 serve: $(VENV)/run.installed
 	@exec $(BIN)/wearline serve --host $(HOST) --port $(PORT)
@@ -19,6 +19,9 @@ lint: $(VENV)/dev.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+soak: $(VENV)/dev.installed
+	$(BIN)/python -m tests.faults.soak $(ARGS)
 
 # Rewrites openapi/openapi.json and the request bodies in examples/.
 openapi: $(VENV)/run.installed

@@ -84,7 +84,7 @@ class Server(_Wearline):
 
     def result(self, job_id):
         job = self.job(job_id, wait=110)
-        assert job["status"] == "succeeded", f"{job['status']}: {job['error']}\n{self.log}"
+        assert job["status"] == "succeeded", f"{job['status']}: {job['error']}\n{self.log[-4000:]}"
         return job["result"]
 
     def close(self):

@@ -52,7 +52,7 @@ class Plant(ExitStack):
         """Let the jobs go on. Each must succeed within a minute."""
         scripted.release(self.directory)
         jobs = [self.api.job(job_id, wait=A_MINUTE) for job_id in job_ids]
-        assert [job["status"] for job in jobs] == ["succeeded"] * len(jobs), self.host.log
+        assert [job["status"] for job in jobs] == ["succeeded"] * len(jobs), self.host.log[-4000:]
         return jobs
 
     def assert_deciding(self):

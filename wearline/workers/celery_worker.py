@@ -8,6 +8,7 @@ from contextlib import closing
 from functools import cache
 from typing import Any
 
+import billiard
 from celery import signals
 
 from wearline import logs
@@ -56,7 +57,7 @@ def work(settings: Settings) -> int:
 
     def set_up_logging(**_: Any) -> None:
         logs.configure(settings)
-        logging.getLogger("multiprocessing").propagate = True  # where the pool reports a death
+        billiard.get_logger().propagate = True  # where the pool reports a death
 
     app.task(name=TASK)(run)
     for signal, receiver in (
