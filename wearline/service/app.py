@@ -21,7 +21,7 @@ Describe the asset and its costs as a **scenario**, find a **policy** with `/opt
 consistent units. Every request below comes with an example that runs as it is.
 """
 
-# Routes are matched in order, so the busiest come first. The rest follow by name.
+# The order of /docs. The rest follow by name.
 _FIRST = ("decide", "analysis", "search", "jobs")
 
 
@@ -40,11 +40,16 @@ def create_app(context: AppContext | None = None) -> FastAPI:
     )
     app.state.context = context
     problems.install(app)
-    if context:
-        app.add_middleware(Gate, settings=context.settings)
     found = sorted(module.name for module in pkgutil.iter_modules(routes.__path__))
-    for name in dict.fromkeys([*_FIRST, *found]):
-        app.include_router(importlib.import_module(f"{routes.__name__}.{name}").router)
+    routers = [
+        importlib.import_module(f"{routes.__name__}.{name}").router
+        for name in dict.fromkeys([*_FIRST, *found])
+    ]
+    for router in routers:
+        app.include_router(router)
+    if context:
+        every = [route for router in routers for route in router.routes]
+        app.add_middleware(Gate, settings=context.settings, routes=every)
     specification.install(app)
     return app
 

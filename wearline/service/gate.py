@@ -1,20 +1,24 @@
 """The one middleware: request id, access, body limits, metrics and the request's log line.
 
-It is pure ASGI and a single layer, because every decision pays for it.
+It is pure ASGI and a single layer, because every decision pays for it. For the same reason it
+calls the engine's routes itself, past FastAPI's router, which costs more than a decision does.
 """
 
 import logging
 import os
 import re
 import time
+from collections.abc import Iterable
 
 from starlette.requests import Request
+from starlette.routing import BaseRoute
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from wearline import logs
 from wearline.service import limits, metrics
 from wearline.service.access import Access, is_public, is_read_only
 from wearline.service.problems import as_problem
+from wearline.service.routing import EngineRoute
 from wearline.settings import Settings
 
 log = logging.getLogger("wearline.request")
@@ -24,8 +28,14 @@ _PAGE_HEADERS = ((b"x-frame-options", b"SAMEORIGIN"), (b"x-content-type-options"
 
 
 class Gate:
-    def __init__(self, app: ASGIApp, settings: Settings) -> None:
+    def __init__(self, app: ASGIApp, settings: Settings, routes: Iterable[BaseRoute] = ()) -> None:
         self._app, self._access, self._uploads = app, Access(settings), limits.Uploads()
+        self._direct = {
+            (method, route.path): (route, route.get_route_handler())
+            for route in routes
+            if isinstance(route, EngineRoute) and not route.param_convertors
+            for method in route.methods or ()
+        }
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -55,7 +65,12 @@ class Gate:
         try:
             self._access.check(method, path, headers)
             body.check(int(headers.get(b"content-length", 0)))
-            await self._app(scope, body.receive, answer)
+            if direct := self._direct.get((method, path)):
+                scope["route"], handle = direct
+                response = await handle(Request(scope, body.receive))
+                await response(scope, receive, answer)
+            else:
+                await self._app(scope, body.receive, answer)
         except Exception as error:
             if status:
                 raise
