@@ -42,7 +42,7 @@ class Census:
     running: int
     oldest: float
     """Seconds since the oldest queued job was accepted."""
-    finished: Mapping[tuple[str, ...], int]
+    finished: Mapping[tuple[str, str], int]
     """By kind and status."""
 
 
