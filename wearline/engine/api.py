@@ -21,7 +21,7 @@ from wearline.engine.requests import (
 )
 from wearline.engine.search import compare as comparing
 from wearline.engine.search import optimize as optimizing
-from wearline.engine.search import sweep
+from wearline.engine.search import sweep, table
 from wearline.engine.search.models import Comparison, Optimum, Progress, SweepBase, SweepPoint
 from wearline.engine.search.sweep import sweep_result
 
@@ -114,4 +114,5 @@ def warm_up() -> None:
     simulate(SimulateRequest.model_validate(asked | {"horizon": 20}))
     check(OptimizeRequest.model_validate({"scenario": scenario, "family": "adaptive"}))
     evaluation.warm_up(Asset(decide.scenario), decide.policy)
+    table.warm_up(Asset(decide.scenario))
     _COMPILED.touch()

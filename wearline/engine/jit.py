@@ -8,6 +8,7 @@ import atexit
 import hashlib
 import os
 import shutil
+import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -16,6 +17,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 import platformdirs
+from llvmlite import binding
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -25,8 +27,11 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def _sources_hash() -> str:
-    digest = hashlib.sha256(numba.__version__.encode())
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
+    engine = Path(__file__).resolve().parent
+    # numba files its cache by these too, so the directory must not look complete for others.
+    host = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
+    digest = hashlib.sha256(repr((numba.__version__, sys.version, engine, host)).encode())
+    for path in sorted(engine.rglob("*.py")):
         source = path.read_bytes()
         if b"@kernel" in source:
             digest.update(source)

@@ -19,6 +19,7 @@ from wearline.engine.policies import compile_rule
 from wearline.engine.policies.base import Policy
 from wearline.engine.policies.continuous import Continuous
 from wearline.engine.policies.rule import Rule, is_monitored
+from wearline.engine.processes.life import rough_life
 from wearline.engine.schema import Notice
 
 SHORTEST_DELAY = 1e-6
@@ -34,7 +35,8 @@ def checked_rule(asset: Asset, policy: Policy, life: float) -> Rule:
     """The policy's rule, if it does not inspect too often to be priced."""
     rule = compile_rule(policy, asset)
     intervals = numeric.inspection_intervals(rule)
-    if intervals.size and intervals.min() < SHORTEST_DELAY * (1.0 if rule.stretched else life):
+    stretch = rough_life(law_after(asset.unit, 0.0), 1.0) if rule.stretched else 1.0
+    if intervals.size and intervals.min() * stretch < SHORTEST_DELAY * life:
         names = ("inspection_interval", "period", "rows")
         raise InputError(
             f"policy.{next(name for name in names if hasattr(policy, name))}",
@@ -61,6 +63,8 @@ def evaluate(
     solved = simulated = None
     if not lacking and method != "simulation":
         solved = numeric.estimate(asset.unit, rule, prices, tolerance)
+        if solved is None and method == "numeric":
+            raise InputError("method", "A numeric answer would take too long here. Use auto.")
     resolved = numeric.is_resolved(asset.unit, rule)
     if solved is None or not resolved or (method == "auto" and _is_rough(solved, prices)):
         simulated = simulation.estimate(asset.unit, rule, prices, seed, numeric.TOLERANCE)

@@ -1,5 +1,7 @@
 """Deterministic evaluation: the solvers on ever finer meshes, extrapolated, with their error."""
 
+import math
+
 import numpy as np
 
 from wearline.engine.asset import Unit, law_after
@@ -44,13 +46,15 @@ def is_resolved(unit: Unit, rule: Rule) -> bool:
     return density(unit) <= MAX_DENSITY or not inspection_intervals(rule).size
 
 
-def solve(unit: Unit, rule: Rule, prices: Prices, refinement: int) -> tuple[Floats, float]:
-    """The tally per elapsed time on one mesh, and the effort spent."""
+def solve(
+    unit: Unit, rule: Rule, prices: Prices, refinement: int, budget: float = _BUDGET
+) -> tuple[Floats, float]:
+    """The tally per elapsed time on one mesh, and the effort; infinite if past the `budget`."""
     if is_monitored(rule):
         tally, effort = alarm_tally(law_after(unit, 0.0), rule.edges[0], rule.response, refinement)
     else:
-        tally, effort = long_run_tally(tuple(unit), tuple(rule), refinement)
-    return prices.per_time(tally), effort
+        tally, effort = long_run_tally(tuple(unit), tuple(rule), refinement, budget)
+    return tally if effort == math.inf else prices.per_time(tally), effort
 
 
 def extrapolate(coarse: Floats, fine: Floats) -> Floats:
@@ -58,13 +62,20 @@ def extrapolate(coarse: Floats, fine: Floats) -> Floats:
     return np.maximum(fine + (fine - coarse) / 3.0, 0.25 * fine)
 
 
-def estimate(unit: Unit, rule: Rule, prices: Prices, tolerance: float = TOLERANCE) -> Estimate:
-    """Refine until every figure is within `tolerance`, or the budget is spent."""
-    fine, effort = solve(unit, rule, prices, 0)
-    best = None
-    for refinement in range(1, 10):
-        coarse, earlier, earlier_effort = fine, best, effort
+def estimate(
+    unit: Unit, rule: Rule, prices: Prices, tolerance: float = TOLERANCE
+) -> Estimate | None:
+    """Refine until every figure is within `tolerance`, or the budget is spent.
+
+    None if the budget does not even reach the second mesh.
+    """
+    fine, effort = solve(unit, rule, prices, 0, _BUDGET / 4)
+    result = None
+    for refinement in range(1, 10 if effort < math.inf else 0):
+        coarse, earlier, earlier_effort = fine, result, effort
         fine, effort = solve(unit, rule, prices, refinement)
+        if effort == math.inf:
+            break
         best = prices.per_time(extrapolate(coarse, fine))
         figures = prices.amounts @ best
         change = np.abs(prices.amounts @ (fine - coarse))
@@ -73,8 +84,9 @@ def estimate(unit: Unit, rule: Rule, prices: Prices, tolerance: float = TOLERANC
         else:
             # The first term covers convergence as slow as first order. The second guards against
             # two extrapolations that agree by chance.
-            errors = 2.0 * np.abs(figures - prices.amounts @ earlier) + 0.1 * change
+            errors = 2.0 * np.abs(figures - prices.amounts @ earlier.tally) + 0.1 * change
         errors += _QUADRATURE_ERROR * figures
+        result = Estimate(best, Figures(*errors.tolist()))
         # Failures rarer than this share of replacements need only be known to that share.
         floor = np.array([0.0, 0.0, 1e-3 * (best[PREVENTIVE] + best[CORRECTIVE])])
         settled = (errors <= tolerance * np.maximum(figures, floor)).all()
@@ -82,5 +94,4 @@ def estimate(unit: Unit, rule: Rule, prices: Prices, tolerance: float = TOLERANC
             effort * effort > _BUDGET * earlier_effort
         ):
             break
-    assert best is not None
-    return Estimate(best, Figures(*errors.tolist()))
+    return result

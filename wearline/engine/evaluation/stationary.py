@@ -26,7 +26,7 @@ _RARE = 1e-13
 
 @kernel
 def _until_maintenance(
-    unit: Unit, rule: Rule, previous: float, refinement: int, tally: Floats
+    unit: Unit, rule: Rule, previous: float, refinement: int, budget: float, tally: Floats
 ) -> tuple[Floats, Floats, float]:
     """Tally the time from one maintenance to the start of the next.
 
@@ -44,7 +44,7 @@ def _until_maintenance(
         interval = still_running = 0.0
         for i in range(nodes.size - 1):
             mass, wear = found[i], nodes[i]
-            if mass < _RARE:
+            if mass < _RARE or effort > budget:
                 continue
             step, delay = next_step(rule, law, wear, previous, age)
             if delay == 0.0:
@@ -83,14 +83,20 @@ def _effort(unit: Unit, wear: float, cells: int, refinement: int) -> float:
 
 @kernel
 def _cycle(
-    unit: Unit, rule: Rule, previous: float, refinement: int, states: Floats, shares: Floats
+    unit: Unit,
+    rule: Rule,
+    previous: float,
+    refinement: int,
+    budget: float,
+    states: Floats,
+    shares: Floats,
 ) -> tuple[Floats, float]:
     """The tally from the end of one maintenance to the end of the next, and the effort.
 
     Adds to `shares` the chance that a partial repair leaves the wear at each of `states`.
     """
     tally = np.zeros(TALLY_SIZE)
-    nodes, due, effort = _until_maintenance(unit, rule, previous, refinement, tally)
+    nodes, due, effort = _until_maintenance(unit, rule, previous, refinement, budget, tally)
     removed = unit.repair_beta / (unit.repair_alpha + unit.repair_beta)
     for j in range(nodes.size - 1):
         mass, wear = due[j], nodes[j]
@@ -109,9 +115,12 @@ def _cycle(
 
 
 @kernel
-def long_run_tally(unit_fields: Any, rule_fields: Any, refinement: int) -> tuple[Floats, float]:
+def long_run_tally(
+    unit_fields: Any, rule_fields: Any, refinement: int, budget: float
+) -> tuple[Floats, float]:
     """A multiple of the mean tally from one replacement to the next, and the effort spent.
 
+    Past the `budget` it gives up, with an infinite effort.
     The unit and the rule come as plain tuples, which numba takes far faster than named ones.
     """
     unit, rule = Unit(*unit_fields), Rule(*rule_fields)
@@ -127,8 +136,10 @@ def long_run_tally(unit_fields: Any, rule_fields: Any, refinement: int) -> tuple
             weight = 0.5 * (states[k + 1] - states[max(k - 1, 0)]) / states[-1]
         elif weight < _RARE:
             continue
-        tally, spent = _cycle(unit, rule, states[k], refinement, states, shares)
+        tally, spent = _cycle(unit, rule, states[k], refinement, budget - effort, states, shares)
         effort += spent
+        if effort > budget:
+            return tally, np.inf
         if k == 0:
             from_new = tally
             if tally[REPAIR] == 0.0:

@@ -182,18 +182,18 @@ class FamilySearch:
         return self._known[key]
 
     def _price(self, accuracy: int, rule: Rule) -> Figures:
-        if self._noisy or self._lacks_solver(rule):
-            rng = np.random.Generator(np.random.SFC64([self._seed, accuracy]))
-            tally = simulate_tallies(self._asset.unit, rule, rng, _SIMULATION_EFFORT[accuracy], 1)[
-                0
-            ]
-        else:
-            coarse, fine = self._solve(rule, accuracy - 1)[0], self._solve(rule, accuracy)[0]
-            tally = numeric.extrapolate(coarse, fine)
-        return self._prices.figures(tally)
+        if not self._noisy and not self._lacks_solver(rule):
+            fine, effort = self._solve(rule, accuracy)
+            if effort < math.inf:
+                return self._prices.figures(
+                    numeric.extrapolate(self._solve(rule, accuracy - 1)[0], fine)
+                )
+        rng = np.random.Generator(np.random.SFC64([self._seed, accuracy]))
+        tallies = simulate_tallies(self._asset.unit, rule, rng, _SIMULATION_EFFORT[accuracy], 1)
+        return self._prices.figures(tallies[0])
 
     def _solve(self, rule: Rule, refinement: int) -> tuple[Floats, float]:
-        return numeric.solve(self._asset.unit, rule, self._prices, refinement)
+        return numeric.solve(self._asset.unit, rule, self._prices, refinement, 10 * _HARD_EFFORT)
 
     def _rule(self, point: Floats) -> Rule:
         return checked_rule(self._asset, self._space.policy(point), self._life)

@@ -11,6 +11,7 @@ from wearline.engine.policies.base import Horizon
 from wearline.engine.policies.run_to_failure import RunToFailure
 from wearline.engine.requests import OptimizeRequest
 from wearline.engine.schema import Notice
+from wearline.engine.search import table
 from wearline.engine.search.family import FamilySearch, valid_points
 from wearline.engine.search.goal import Goal, errors_of, figures_of
 from wearline.engine.search.models import Optimum, Outcome, Progress
@@ -33,7 +34,7 @@ def check(request: OptimizeRequest) -> None:
     check_options(request, [request.family])
     FAMILIES[request.family].check_scenario(asset)
     if request.family == "optimal":
-        raise InputError("family", "The optimal table cannot be searched for yet.")
+        table.check(asset, request)
     else:
         life = mean_life(asset)
         valid_points(asset, _space(asset, request, life), life)
@@ -42,6 +43,10 @@ def check(request: OptimizeRequest) -> None:
 def optimize(request: OptimizeRequest, progress: Progress) -> Optimum:
     check(request)
     asset, goal = Asset(request.scenario), Goal.of(request)
+    if request.family == "optimal":
+        policy, evaluation = table.best_table(asset, request, progress)
+        may_idle = not (request.calendar and request.calendar.longest)
+        return _optimum(asset, goal, policy, evaluation, [], may_idle)
     life = mean_life(asset)
     space = _space(asset, request, life)
     search = FamilySearch(asset, space, life, goal, request.seed, progress)
