@@ -47,12 +47,7 @@ def below(law: Law, time: float, wear: float) -> float:
 @kernel
 def above(law: Law, time: float, wear: float) -> float:
     """1 - `below`, accurate also when it is tiny."""
-    s, z = time / law.time_unit, wear / law.wear_unit
-    if z <= 0.0:
-        return 1.0
-    if s <= 0.0:
-        return 0.0
-    return gamma.above(s, z) if law.kind == GAMMA else inverse_gaussian.tail(s, z)[0]
+    return tail(law, time, wear)[0]
 
 
 @kernel
