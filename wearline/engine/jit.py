@@ -68,11 +68,28 @@ def kernel(function: _Function) -> _Function:
 
     Division by zero gives infinity or NaN, as in NumPy.
     """
+    return _compile(function, counts_references=True)
+
+
+def kernel_on_views(function: _Function) -> _Function:
+    """A kernel that takes arrays or a generator, but neither makes nor returns any.
+
+    It skips numba's reference counting, which costs more than the work of a small kernel.
+    """
+    return _compile(function, counts_references=False)
+
+
+def _compile(function: _Function, counts_references: bool) -> _Function:
     previous = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(CACHE_DIRECTORY)
     try:
-        compiled = numba.njit(nogil=True, cache=True, error_model="numpy", no_cfunc_wrapper=True)(
-            function
+        compiled = numba.njit(
+            function,
+            nogil=True,
+            cache=True,
+            error_model="numpy",
+            no_cfunc_wrapper=True,
+            _nrt=counts_references,
         )
     finally:
         numba.config.CACHE_DIR = previous

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wearline.engine.asset import Asset
-from wearline.engine.jit import Floats, kernel
+from wearline.engine.jit import Floats, kernel_on_views
 
 INSPECTION, REPAIR, PREVENTIVE, CORRECTIVE = 0, 4, 8, 12
 RUNNING, FAILED = 16, 17
@@ -25,7 +25,7 @@ COST_KINDS = (*ACTIONS, "planned_downtime", "failure_downtime", "monitoring")
 _PLANNED, _FAILURE, _MONITORING = 4, 5, 6
 
 
-@kernel
+@kernel_on_views
 def record(
     tally: Floats, action: int, count: float, wear: float, previous: float, recovery: float
 ) -> None:

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from wearline.engine.asset import Unit, law_after
-from wearline.engine.jit import Floats, kernel
+from wearline.engine.jit import Floats, kernel, kernel_on_views
 from wearline.engine.policies.rule import DELAY, REPAIR, STEP, Rule, band, is_planning, repairs
 from wearline.engine.processes.law import Law
 from wearline.engine.processes.life import distance_with_deviation
@@ -25,7 +25,7 @@ def density(unit: Unit) -> float:
     return 0.5 / math.sqrt(unit.variance_rate)
 
 
-@kernel
+@kernel_on_views
 def _insert(breaks: Floats, count: int, value: float) -> int:
     """Put `value` in its place among the first `count` breaks, if it lies inside their range."""
     place = band(breaks[:count], value)
@@ -83,7 +83,7 @@ def wear_mesh(unit: Unit, rule: Rule, law: Law, previous: float, refinement: int
     return _fill(breaks[:count], density(unit), 0.0 if count > 16 else 4.0, refinement)
 
 
-@kernel
+@kernel_on_views
 def _clauses(unit: Unit, rule: Rule, previous: float) -> int:
     """Which of the rule's moving thresholds a unit has passed right after a maintenance."""
     planning = is_planning(rule, law_after(unit, previous), previous)

@@ -6,7 +6,7 @@ import numpy as np
 
 from wearline.engine.asset import Unit
 from wearline.engine.evaluation.failure import time_to_hazard
-from wearline.engine.jit import kernel
+from wearline.engine.jit import kernel_on_views
 from wearline.engine.processes.law import Law
 from wearline.engine.processes.life import life_range
 from wearline.engine.processes.sampling import draw_crossing, draw_wear
@@ -15,7 +15,7 @@ SURVIVED, ALARM, WORN_OUT, SHOCK = 0, 1, 2, 3
 NO_ALARM = math.inf
 
 
-@kernel
+@kernel_on_views
 def run(
     rng: np.random.Generator,
     unit: Unit,
@@ -56,7 +56,7 @@ def run(
             return ending, time if ending == SURVIVED else ran, wear
 
 
-@kernel
+@kernel_on_views
 def draw_repair(
     rng: np.random.Generator, unit: Unit, restart: float, wear: float, previous: float
 ) -> float:

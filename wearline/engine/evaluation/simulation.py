@@ -22,8 +22,17 @@ from wearline.engine.evaluation.accounting import (
     record,
 )
 from wearline.engine.evaluation.running import ALARM, NO_ALARM, WORN_OUT, draw_repair, run
-from wearline.engine.jit import Floats, kernel
-from wearline.engine.policies.rule import INSPECT, WATCH, Rule, next_step, repairs
+from wearline.engine.evaluation.waits import look_up_wait, tabulate_waits
+from wearline.engine.jit import Floats, kernel_on_views
+from wearline.engine.policies.rule import (
+    INSPECT,
+    WAIT,
+    WATCH,
+    Rule,
+    is_planning,
+    repairs,
+    tabled_step,
+)
 from wearline.engine.processes.sampling import draw_wear
 
 BUDGET = 3e7
@@ -33,9 +42,14 @@ _BATCHES = 32
 _ENDLESS = 2e7
 
 
-@kernel
+@kernel_on_views
 def _batches(
-    rng: np.random.Generator, unit_fields: Any, rule_fields: Any, effort: float, tallies: Floats
+    rng: np.random.Generator,
+    unit_fields: Any,
+    rule_fields: Any,
+    waits: Floats,
+    effort: float,
+    tallies: Floats,
 ) -> bool:
     """Fill each row of `tallies` from a new unit on; False if no maintenance ever comes.
 
@@ -43,14 +57,17 @@ def _batches(
     """
     unit, rule = Unit(*unit_fields), Rule(*rule_fields)
     wear = previous = age = 0.0
-    law = law_after(unit, previous)
+    law = new = law_after(unit, previous)
     for tally in tallies:
         spent = 0.0
         while spent < effort or (wear > 0.0 and spent < 4.0 * effort) or wear > previous:
             spent += 1.0
             if spent > 4.0 * effort + _ENDLESS:
                 return False
-            step, delay = next_step(rule, law, wear, previous, age)
+            if is_planning(rule, law, wear):
+                step, delay = WAIT, look_up_wait(waits, new, law, 1.0 - wear, rule.reliability)
+            else:
+                step, delay = tabled_step(rule, law, wear, previous, age)
             failed = False
             if delay > 0.0:
                 alarm = rule.edges[0] if step == WATCH else NO_ALARM
@@ -84,7 +101,10 @@ def simulate_tallies(
 ) -> Floats:
     """One tally a batch, shape (batches, TALLY_SIZE), for about `effort` in all."""
     tallies = np.zeros((batches, TALLY_SIZE))
-    if not _batches(rng, tuple(unit), tuple(rule), effort / batches, tallies):
+    waits = np.empty(0)
+    if rule.planning_std:
+        waits = tabulate_waits(law_after(unit, 0.0), rule.reliability)
+    if not _batches(rng, tuple(unit), tuple(rule), waits, effort / batches, tallies):
         raise InputError(
             "policy",
             "Millions of inspections pass without any maintenance, which is too many to "

@@ -14,13 +14,13 @@ from wearline.engine.evaluation.failure import (
     split_time,
     time_unattended,
 )
-from wearline.engine.jit import Floats, kernel
+from wearline.engine.jit import Floats, kernel, kernel_on_views
 from wearline.engine.policies.rule import band
 from wearline.engine.processes.law import Law, mean_rate, support, tail
 from wearline.engine.processes.special import betainc
 
 
-@kernel
+@kernel_on_views
 def spread_wear(
     unit: Unit,
     law: Law,
@@ -74,7 +74,7 @@ def useful_delay(
     return min(delay, longest_life(unit, law, wear, age) + response)
 
 
-@kernel
+@kernel_on_views
 def tally_visit(
     unit: Unit,
     law: Law,
@@ -116,7 +116,7 @@ def tally_visit(
     tally[FAILED] += weight * failed
 
 
-@kernel
+@kernel_on_views
 def spread_repair(
     unit: Unit, nodes: Floats, previous: float, wear: float, weight: float, shares: Floats
 ) -> None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wearline.engine.jit import Floats, kernel
+from wearline.engine.jit import Floats, kernel_on_views
 from wearline.engine.processes.law import Law
 from wearline.engine.processes.life import deviates_less, rough_life, time_at_survival
 
@@ -50,7 +50,7 @@ class Rule(NamedTuple):
     longest: float = math.inf
 
 
-@kernel
+@kernel_on_views
 def band(edges: Floats, value: float) -> int:
     """How many of the ascending `edges` the value has reached."""
     low, high = 0, edges.size
@@ -63,7 +63,7 @@ def band(edges: Floats, value: float) -> int:
     return low
 
 
-@kernel
+@kernel_on_views
 def locate(rule: Rule, wear: float, previous: float) -> tuple[int, int]:
     """The row and the zone."""
     if rule.rows.size:
@@ -71,17 +71,25 @@ def locate(rule: Rule, wear: float, previous: float) -> tuple[int, int]:
     return band(rule.rows, previous), band(rule.edges, wear)
 
 
-@kernel
+@kernel_on_views
 def is_planning(rule: Rule, law: Law, wear: float) -> bool:
     """Whether the remaining life is known well enough to stop inspecting."""
     return rule.planning_std > 0.0 and deviates_less(law, 1.0 - wear, rule.planning_std)
 
 
-@kernel
+@kernel_on_views
 def next_step(rule: Rule, law: Law, wear: float, previous: float, age: float) -> tuple[int, float]:
     """What follows an inspection or a maintenance that leaves the unit running, and when."""
     if is_planning(rule, law, wear):
         return WAIT, time_at_survival(law, 1.0 - wear, rule.reliability)
+    return tabled_step(rule, law, wear, previous, age)
+
+
+@kernel_on_views
+def tabled_step(
+    rule: Rule, law: Law, wear: float, previous: float, age: float
+) -> tuple[int, float]:
+    """`next_step` for a unit that is not planning."""
     row, zone = locate(rule, wear, previous)
     delay = rule.cells[row, zone, DELAY]
     if rule.by_age:
@@ -91,7 +99,7 @@ def next_step(rule: Rule, law: Law, wear: float, previous: float, age: float) ->
     return int(rule.cells[row, zone, STEP]), delay
 
 
-@kernel
+@kernel_on_views
 def repairs(rule: Rule, wear: float, previous: float) -> bool:
     """Whether planned maintenance on a running unit is a repair, else a replacement."""
     if rule.wear_weight * wear + rule.previous_weight * previous >= rule.repair_limit:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from wearline.engine.jit import kernel
+from wearline.engine.jit import kernel, kernel_on_views
 from wearline.engine.processes.special import betainc, gammainc, gammaincc
 
 # SciPy's series is cut short in the tails of larger shapes. The Wilson-Hilferty
@@ -124,13 +124,13 @@ def bridge_below(s: float, z: float, time_share: float, wear_share: float) -> fl
     return betainc(s * time_share, s * (1.0 - time_share), wear_share, 0)
 
 
-@kernel
+@kernel_on_views
 def draw(rng: np.random.Generator, s: float) -> float:
     """The wear over time s."""
     return rng.standard_gamma(s)
 
 
-@kernel
+@kernel_on_views
 def draw_first_half(rng: np.random.Generator, s: float, z: float) -> float:
     """Given wear z over time s, the share of it that fell in the first half: Beta(s/2, s/2)."""
     if s > 1.0:  # Ulrich's polar method

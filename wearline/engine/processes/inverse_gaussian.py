@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from wearline.engine.jit import kernel
+from wearline.engine.jit import kernel, kernel_on_views
 from wearline.engine.processes.special import erfcx
 
 _ROOT_HALF = math.sqrt(0.5)
@@ -72,7 +72,7 @@ def bridge_below(s: float, z: float, time_share: float, wear_share: float) -> fl
     return 0.5 * math.erfc(-a * _ROOT_HALF) + (1.0 - 2.0 * time_share) * _reflection(a, b)
 
 
-@kernel
+@kernel_on_views
 def draw(rng: np.random.Generator, s: float) -> float:
     """The wear over time s, by Michael, Schucany and Haas's method in a form that never cancels."""
     square = rng.standard_normal() ** 2
@@ -80,7 +80,7 @@ def draw(rng: np.random.Generator, s: float) -> float:
     return s * s / large if rng.random() * (s + large) <= large else large
 
 
-@kernel
+@kernel_on_views
 def draw_first_half(rng: np.random.Generator, s: float, z: float) -> float:
     """Given wear z over time s, the share of it that fell in the first half."""
     normal = rng.standard_normal()

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from wearline.engine.jit import kernel
+from wearline.engine.jit import kernel_on_views
 from wearline.engine.processes import gamma, inverse_gaussian
 from wearline.engine.processes.law import GAMMA, Law
 
 _HALVINGS = 24
 
 
-@kernel
+@kernel_on_views
 def draw_wear(rng: np.random.Generator, law: Law, time: float) -> float:
     """The wear over `time`."""
     s = time / law.time_unit
@@ -20,7 +20,7 @@ def draw_wear(rng: np.random.Generator, law: Law, time: float) -> float:
     )
 
 
-@kernel
+@kernel_on_views
 def draw_first_half(rng: np.random.Generator, law: Law, time: float, wear: float) -> float:
     """Given `wear` over `time`, the part of it that fell in the first half."""
     s, z = time / law.time_unit, wear / law.wear_unit
@@ -29,7 +29,7 @@ def draw_first_half(rng: np.random.Generator, law: Law, time: float, wear: float
     return wear * inverse_gaussian.draw_first_half(rng, s, z)
 
 
-@kernel
+@kernel_on_views
 def draw_crossing(
     rng: np.random.Generator, law: Law, time: float, wear: float, distance: float
 ) -> tuple[float, float]:

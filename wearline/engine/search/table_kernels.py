@@ -12,7 +12,7 @@ import numpy as np
 from wearline.engine.asset import Unit, law_after
 from wearline.engine.evaluation.accounting import INSPECTION, TALLY_SIZE
 from wearline.engine.evaluation.visit import spread_wear, tally_visit, useful_delay
-from wearline.engine.jit import Floats, Integers, kernel
+from wearline.engine.jit import Floats, Integers, kernel, kernel_on_views
 from wearline.engine.policies.rule import INSPECT, WAIT
 
 AMOUNTS = 4
@@ -79,7 +79,7 @@ def price_candidates(
                 visits[i, c, WAIT, k], visits[i, c, INSPECT, k] = rest, rest + looking
 
 
-@kernel
+@kernel_on_views
 def _worth(amounts: Floats, weights: Floats) -> float:
     worth = 0.0
     for k in range(amounts.size):
