@@ -1,0 +1,1 @@
+"""Several components that share visits: Bautista, Castro and Landesa."""

@@ -1,0 +1,111 @@
+"""A system, its costs and its policies. These models are also the API's schemas."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from wearline.engine.errors import InputError
+from wearline.engine.policies.run_to_failure import RunToFailure
+from wearline.engine.scenario import Degradation, Indicator, TimeUnit
+from wearline.engine.schema import Model, NonNegative, Number, Positive
+
+MAX_COMPONENTS = 50
+
+
+class Reward(Model):
+    """An unfailed component earns base + extra * exp(-decay * wear) per time unit."""
+
+    base: NonNegative = Field(0.0, examples=[2])
+    """The part that does not depend on wear."""
+    extra: NonNegative = Field(0.0, examples=[2])
+    """What a new component earns on top of that."""
+    decay: NonNegative = Field(0.0, examples=[20])
+    """How fast the extra fades, per unit of wear in the indicator's unit."""
+
+
+class Component(Model):
+    """A part that wears, independently of the others."""
+
+    name: str = Field("", max_length=100, examples=["bearing"])
+    """Unique in the system. Default: component-1, component-2 and so on."""
+    indicator: Indicator
+    """What is measured, and its new and failure levels."""
+    degradation: Degradation
+    """The wear model. Components are never repaired, so rate_gain must be 0."""
+    preventive_cost: NonNegative = Field(0.0, examples=[30])
+    """Of replacing it before it has failed."""
+    corrective_cost: NonNegative = Field(0.0, examples=[80])
+    """Of replacing it once it has failed."""
+    downtime_cost_rate: NonNegative = Field(0.0, examples=[5])
+    """Cost per time from its failure to its replacement."""
+    reward: Reward = Field(default_factory=Reward)
+    """What it earns while unfailed."""
+
+    @model_validator(mode="after")
+    def _wear_fits(self) -> Self:
+        if self.degradation.rate_gain:
+            raise InputError(
+                "degradation.rate_gain",
+                "rate_gain is the effect of a repair, and components are only ever replaced. "
+                "Remove it.",
+            )
+        self.degradation.check_scale(self.indicator)
+        return self
+
+
+class SuddenFailures(Model):
+    """The part that does not wear, such as the electronics. It fails at a constant rate."""
+
+    rate: NonNegative = Field(examples=[0.025])
+    """Failures per time unit while it works."""
+    cost: NonNegative = Field(0.0, examples=[80])
+    """Of replacing it."""
+    downtime_cost_rate: NonNegative = Field(0.0, examples=[5])
+    """Cost per time from its failure to its replacement."""
+
+
+class SystemScenario(Model):
+    """Several parts that share visits. Every failure announces itself and calls the crew."""
+
+    time_unit: TimeUnit = None
+    components: list[Component] = Field(min_length=1, max_length=MAX_COMPONENTS)
+    """The parts that wear. Levels in policies and readings follow this order."""
+    sudden_failures: SuddenFailures | None = None
+    """The part that fails without wear, if any."""
+    inspection_cost: NonNegative = Field(0.0, examples=[10])
+    """Of one scheduled inspection of the whole system."""
+    lead_time: NonNegative = Field(0.0, examples=[0.5])
+    """From a failure to the crew's visit, unless an inspection comes sooner."""
+
+    @model_validator(mode="after")
+    def _names_are_unique(self) -> Self:
+        seen = set()
+        for index, component in enumerate(self.components):
+            name = component.name or f"component-{index + 1}"
+            if name in seen:
+                raise InputError(
+                    f"components.{index}.name",
+                    f"Another component is already called {name!r}. Give each its own name.",
+                )
+            seen.add(name)
+            if not component.name:
+                self.components[index] = component.model_copy(update={"name": name})
+        return self
+
+
+class Opportunistic(Model):
+    """For systems: inspect on a fixed calendar, and replace what is worn at every visit."""
+
+    family: Literal["opportunistic"] = Field(examples=["opportunistic"])
+    """The family's name."""
+    inspection_interval: Positive = Field(examples=[4.3])
+    """The time between inspections. Visits after failures do not move them."""
+    replacement_levels: list[Number] = Field(
+        min_length=1, max_length=MAX_COMPONENTS, examples=[[3.1, 3.1]]
+    )
+    """For each component, the level from which a visit replaces it. At its failure level it is
+    replaced only once it has failed."""
+
+
+SystemPolicy = Opportunistic | RunToFailure
+"""run_to_failure never inspects, and replaces only what has failed."""

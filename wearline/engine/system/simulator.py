@@ -1,0 +1,215 @@
+"""The event-driven simulation of a system, in scaled units.
+
+Each step runs to the next inspection, the crew's arrival or the first failure, whichever comes
+first, and takes one or two draws a component. Crossing times come from bridge bisection.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearline.engine.jit import kernel
+from wearline.engine.processes.law import Law, above
+from wearline.engine.processes.sampling import draw_crossing, draw_wear
+from wearline.engine.system.streams import Words, next_life, rekey
+
+Records = NDArray[Any]
+
+
+def _record(integers: str, floats: str) -> np.dtype[Any]:
+    fields = [("stream", "u8"), *((name, "i8") for name in integers.split())]
+    return np.dtype(fields + [(name, "f8") for name in floats.split()])
+
+
+PART = _record(
+    "kind",
+    # Constants. exp(-decay * wear), the freshness, falls on average at the rate `fading`.
+    "wear_unit time_unit longest_step decay fading level "
+    # State. `found` is the wear at the end of the last step, before any replacement.
+    "wear freshness gain found "
+    # Tallies. `fresh_time` is the integral of the freshness while unfailed.
+    "preventive corrective down_time fresh_time",
+)
+CLOCK = _record(
+    "",
+    # State: the time until each event. A failed sudden part, or an uncalled crew, has infinity.
+    "inspection_in crew_in sudden_in sudden_failed "
+    # Tallies. `critical` sums the chances of a critical visit, and `critical_seen` counts them.
+    "elapsed down_time sudden_down_time inspections call_outs replacement_visits "
+    "critical critical_squares critical_seen",
+)
+
+UNRESOLVED = 1e-30
+"""Smaller chances of a critical visit are not worked out further."""
+
+_CROSSING_WORK = 20  # a bisection costs about as much as this many plain draws
+_TAIL_WORK = 4
+_MOST_REDRAWS = 10_000
+
+
+class Setting(NamedTuple):
+    """What holds for the whole system."""
+
+    interval: float
+    lead_time: float
+    sudden_rate: float
+    skips: bool
+    """Whether to step over the inspections that find nothing, which pays when they are many."""
+    weighs_critical: bool
+
+
+@kernel
+def _law(part: Any) -> Law:
+    return Law(part.kind, part.wear_unit, part.time_unit)
+
+
+@kernel
+def _lasting(fading: float, time: float) -> float:
+    """The mean integral of the freshness over `time`, from a freshness of 1, failure aside."""
+    return -math.expm1(-fading * time) / fading if fading > 0.0 else time
+
+
+@kernel
+def _wear_on(part: Any, planned: float, ran: float) -> None:
+    """Add the gain of a step that was `planned` that long and stopped after `ran`.
+
+    The freshness is credited with its mean over the planned step, less its mean over the part
+    that was cut off. By the strong Markov property that is unbiased, with no time grid.
+    """
+    part.wear += part.gain
+    if part.decay == 0.0:
+        part.fresh_time += ran
+        return
+    part.fresh_time += part.freshness * _lasting(part.fading, planned)
+    part.freshness = math.exp(-part.decay * part.wear)
+    if ran < planned:
+        part.fresh_time -= part.freshness * _lasting(part.fading, planned - ran)
+
+
+@kernel
+def _critical_chance(parts: Records, wait: float) -> tuple[float, int]:
+    """The chance that every component has failed after `wait`, and the work that it took."""
+    chance, work = 1.0, 0
+    for index in range(parts.size):
+        part = parts[index]
+        if part.wear < 1.0 and chance > UNRESOLVED:
+            chance *= above(_law(part), wait, 1.0 - part.wear)
+            work += _TAIL_WORK
+    return chance, work
+
+
+@kernel
+def _visit(parts: Records, clock: Any, inspecting: bool) -> None:
+    """Replace whatever has failed or reached its level."""
+    failed = worn = 0
+    for index in range(parts.size):
+        part = parts[index]
+        if part.wear >= part.level:
+            if part.wear >= 1.0:
+                part.corrective += 1.0
+                failed += 1
+            else:
+                part.preventive += 1.0
+                worn += 1
+            part.wear, part.freshness = 0.0, 1.0
+            part.stream = next_life(part.stream)
+    clock.inspections += inspecting
+    clock.call_outs += not inspecting
+    clock.replacement_visits += failed + worn + clock.sudden_failed > 0
+    clock.critical_seen += failed == parts.size
+    clock.crew_in, clock.sudden_failed = np.inf, 0.0
+
+
+@kernel
+def advance(
+    rng: np.random.Generator,
+    words: Words,
+    parts: Records,
+    clocks: Records,
+    setting: Setting,
+    longest: float,
+    budget: int,
+) -> None:
+    """Take steps of at most `longest` until about `budget` draws are spent; at least one step."""
+    clock = clocks[0]
+    work = 0
+    while work < budget:
+        work += parts.size + 1
+        if clock.sudden_in == np.inf and not clock.sudden_failed and setting.sudden_rate > 0.0:
+            clock.stream = rekey(words, clock.stream)
+            clock.sudden_in = rng.standard_exponential() / setting.sudden_rate
+        waiting = clock.crew_in < np.inf
+        skipping = setting.skips and not waiting
+        planned = min(longest, clock.crew_in, clock.sudden_in)
+        for index in range(parts.size):
+            part = parts[index]
+            skipping &= part.wear < part.level
+            if part.wear < 1.0:
+                planned = min(planned, part.longest_step)
+        if not skipping:
+            planned = min(planned, clock.inspection_in)
+
+        # A crossing ends the step, unless the crew is already on its way.
+        step, first = planned, -1
+        for index in range(parts.size):
+            part = parts[index]
+            if part.wear >= 1.0:
+                part.down_time += step
+                continue
+            if not waiting:
+                part.stream = rekey(words, part.stream)
+            distance = (part.level if skipping else 1.0) - part.wear
+            ran, part.gain = step, draw_wear(rng, _law(part), step)
+            if part.gain >= distance:
+                ran, gain = draw_crossing(rng, _law(part), step, part.gain, distance)
+                part.gain = max(gain, distance + 1e-15)
+                work += _CROSSING_WORK
+                if not waiting:
+                    step, first = ran, index
+            if waiting:
+                part.down_time += step - ran
+                _wear_on(part, step, ran)
+
+        failure = False
+        for index in range(0 if waiting else parts.size):
+            part = parts[index]
+            if index < first:
+                # Its draw was for a longer step. All that is kept of it is that it did not cross.
+                distance = (part.level if skipping else 1.0) - part.wear
+                part.gain = max(distance - 1e-15, 0.0)
+                for _ in range(_MOST_REDRAWS):
+                    work += 1
+                    gain = draw_wear(rng, _law(part), step)
+                    if gain < distance:
+                        part.gain = gain
+                        break
+            _wear_on(part, planned, step)
+            failure |= part.wear >= 1.0
+
+        clock.elapsed += step
+        clock.down_time += step * waiting
+        clock.sudden_down_time += step * clock.sudden_failed
+        clock.inspection_in -= step
+        clock.crew_in -= step
+        clock.sudden_in -= step
+        if skipping and clock.inspection_in <= 0.0:
+            clock.inspections += np.floor(-clock.inspection_in / setting.interval) + 1.0
+            clock.inspection_in = setting.interval - -clock.inspection_in % setting.interval
+        if clock.sudden_in <= 0.0:
+            clock.sudden_in, clock.sudden_failed, failure = np.inf, 1.0, True
+        if failure and not waiting:
+            clock.crew_in = setting.lead_time
+            if setting.weighs_critical:
+                chance, spent = _critical_chance(parts, min(clock.crew_in, clock.inspection_in))
+                clock.critical += chance
+                clock.critical_squares += chance * chance
+                work += spent
+        for index in range(parts.size):
+            parts[index].found = parts[index].wear
+        inspecting = clock.inspection_in <= 0.0
+        if inspecting or clock.crew_in <= 0.0:
+            _visit(parts, clock, inspecting)
+        if inspecting:
+            clock.inspection_in = setting.interval
