@@ -1,7 +1,7 @@
 """A system's long-run figures, from one long history cut into batches."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 from scipy.special import gammaincinv, stdtrit
@@ -10,12 +10,12 @@ from wearline.engine.asset import say
 from wearline.engine.jit import Floats
 from wearline.engine.schema import Notice
 from wearline.engine.system.models import ComponentEvaluation, SystemEvaluation
-from wearline.engine.system.run import Run, Tally
+from wearline.engine.system.run import Rare, Run, Tally
 from wearline.engine.system.scenario import SystemPolicy
 from wearline.engine.system.simulator import UNRESOLVED
 from wearline.engine.system.system import System
 
-STANDARD_WORK = 12_000_000
+STANDARD_WORK = 10_000_000
 """The draws of one evaluation, whatever the system: this bounds the time that it takes."""
 
 _BATCHES = 60
@@ -29,18 +29,16 @@ def evaluate(
     seed: Sequence[int],
     work: int = STANDARD_WORK,
     progress: Callable[[float], None] = lambda done: None,
+    weighs: Collection[Rare] = (),
 ) -> SystemEvaluation:
     """Simulate about `work` draws."""
-    run = Run(system, system.schedule(policy), seed)
+    run = Run(system, system.schedule(policy), seed, {"critical", "dear_failures", *weighs})
     tallies = []
     for done in range(0, _BATCHES + 1, _BATCHES_A_CALL):
         progress(done / _BATCHES)
         tallies.append(run.stretches(_BATCHES_A_CALL, work // _BATCHES))
-    tally = tallies[0]._replace(
-        parts=np.concatenate([each.parts for each in tallies[1:]]),
-        clock=np.concatenate([each.clock for each in tallies[1:]]),
-    )
-    return _summarise(tally, system.describe(policy))
+    tally = tallies[1].joined(tallies[2:])
+    return _summarise(tally.without_luck(), system.describe(policy))
 
 
 def _ratio(amounts: Floats, bases: Floats) -> tuple[float, float]:

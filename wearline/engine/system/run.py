@@ -1,17 +1,22 @@
 """One simulated history, and the rates that its tallies give."""
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Sequence
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from wearline.engine.jit import Floats
+from wearline.engine.processes.law import above
 from wearline.engine.system.simulator import CLOCK, Records, Setting, advance
 from wearline.engine.system.streams import open_streams
 from wearline.engine.system.system import Schedule, System
 
-_PART_TALLIES = ["preventive", "corrective", "down_time", "fresh_time"]
+Rare = Literal["critical", "dear_failures", "failures"]
+"""Events whose chances a run may sum, which is slower than counting them but far less noisy."""
+
+_RARE = 0.25  # the chance of going from the replacement level to failure in one interval
+_PART_TALLIES = ["preventive", "corrective", "down_time", "fresh_time", "luck"]
 _CLOCK_TALLIES = list(CLOCK.names or ())[5:]
 
 
@@ -22,6 +27,27 @@ class Tally(NamedTuple):
     interval: float
     parts: Records
     clock: Records
+
+    def joined(self, later: Sequence["Tally"]) -> "Tally":
+        """With the stretches of `later` after these."""
+        if not later:
+            return self
+        return self._replace(
+            parts=np.concatenate([each.parts for each in (self, *later)]),
+            clock=np.concatenate([each.clock for each in (self, *later)]),
+        )
+
+    def without_luck(self) -> "Tally":
+        """With the failures that were to be expected in place of those that came."""
+        parts, clock = self.parts.copy(), self.clock.copy()
+        seen = parts["corrective"].sum(axis=0)
+        luck = parts["luck"] * (seen + parts["luck"].sum(axis=0) >= 0.0)
+        usual_wait = min(self.system.lead_time, self.interval / 3.0)
+        wait = np.where(seen, parts["down_time"].sum(axis=0) / np.maximum(seen, 1.0), usual_wait)
+        parts["corrective"] += luck
+        parts["down_time"] += luck * wait
+        clock["down_time"] += luck @ wait
+        return self._replace(parts=parts, clock=clock)
 
     @property
     def part_costs(self) -> Floats:
@@ -65,7 +91,7 @@ class Run:
     """A system that starts new. Runs with one seed share their random numbers, life by life."""
 
     def __init__(
-        self, system: System, schedule: Schedule, seed: Sequence[int], *, critical: bool = True
+        self, system: System, schedule: Schedule, seed: Sequence[int], weighs: Collection[Rare]
     ) -> None:
         count = len(system.names)
         self.system = system
@@ -77,11 +103,22 @@ class Run:
         self.clock["stream"] = counters[0]
         self.clock["inspection_in"] = schedule.interval
         self.clock["crew_in"] = self.clock["sudden_in"] = math.inf
+        if "failures" in weighs or "dear_failures" in weighs:
+            jumps = [
+                above(law, min(schedule.interval, life), 1.0 - level)
+                for law, life, level in zip(system.laws, system.lives, schedule.levels, strict=True)
+            ]
+            matters = system.dear_failures | ("failures" in weighs)
+            self.parts["weighs_failure"] = matters & (np.array(jumps) < _RARE)
         # Stopping at each crossing of a level costs a bisection and some three steps.
         lives_per_interval = schedule.interval * float(np.sum(1.0 / system.lives))
-        skips = lives_per_interval * (3.0 + 30.0 / count) < 1.0
+        worth = 0.1 if self.parts["weighs_failure"].any() else 1.0
         self.setting = Setting(
-            float(schedule.interval), system.lead_time, system.sudden_rate, skips, critical
+            float(schedule.interval),
+            system.lead_time,
+            system.sudden_rate,
+            skips=lives_per_interval * (3.0 + 30.0 / count) < worth,
+            weighs_critical="critical" in weighs,
         )
 
     def stretches(self, count: int, work: int, longest: float = math.inf) -> Tally:

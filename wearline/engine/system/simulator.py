@@ -24,13 +24,14 @@ def _record(integers: str, floats: str) -> np.dtype[Any]:
 
 
 PART = _record(
-    "kind",
+    "kind weighs_failure",
     # Constants. exp(-decay * wear), the freshness, falls on average at the rate `fading`.
     "wear_unit time_unit longest_step decay fading level "
     # State. `found` is the wear at the end of the last step, before any replacement.
     "wear freshness gain found "
-    # Tallies. `fresh_time` is the integral of the freshness while unfailed.
-    "preventive corrective down_time fresh_time",
+    # Tallies. `fresh_time` is the integral of the freshness while unfailed, and `luck` the
+    # number of failures that were to be expected, less those that came.
+    "preventive corrective down_time fresh_time luck",
 )
 CLOCK = _record(
     "",
@@ -45,7 +46,7 @@ UNRESOLVED = 1e-30
 """Smaller chances of a critical visit are not worked out further."""
 
 _CROSSING_WORK = 20  # a bisection costs about as much as this many plain draws
-_TAIL_WORK = 4
+_TAIL_WORK = 2
 _MOST_REDRAWS = 10_000
 
 
@@ -86,6 +87,15 @@ def _wear_on(part: Any, planned: float, ran: float) -> None:
     part.freshness = math.exp(-part.decay * part.wear)
     if ran < planned:
         part.fresh_time -= part.freshness * _lasting(part.fading, planned - ran)
+
+
+@kernel
+def _weigh_failure(part: Any, planned: float, ran: float) -> None:
+    """Tally the chance of failing in this step, in the manner of `_wear_on` and before it."""
+    distance = 1.0 - part.wear
+    part.luck += above(_law(part), planned, distance)
+    if ran < planned or part.gain >= distance:
+        part.luck -= above(_law(part), planned - ran, distance - part.gain)
 
 
 @kernel
@@ -170,6 +180,9 @@ def advance(
                     step, first = ran, index
             if waiting:
                 part.down_time += step - ran
+                if part.weighs_failure:
+                    _weigh_failure(part, step, ran)
+                    work += _TAIL_WORK
                 _wear_on(part, step, ran)
 
         failure = False
@@ -185,6 +198,9 @@ def advance(
                     if gain < distance:
                         part.gain = gain
                         break
+            if part.weighs_failure and not skipping:
+                _weigh_failure(part, planned, step)
+                work += _TAIL_WORK
             _wear_on(part, planned, step)
             failure |= part.wear >= 1.0
 

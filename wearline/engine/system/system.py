@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wearline.engine.asset import Asset
 from wearline.engine.errors import InputError
@@ -96,6 +97,14 @@ class System:
                 for c in self.components
             ]
         ).T
+
+    @cached_property
+    def dear_failures(self) -> NDArray[np.bool_]:
+        """The components whose failures weigh on the cost even when they are rare."""
+        preventive, corrective, downtime, base, extra = self.prices
+        failure = corrective + (downtime - base - extra) * min(self.lead_time, 1.0)
+        dear: NDArray[np.bool_] = failure > 7.77 * preventive  # no round ratio sits on the edge
+        return dear
 
     @property
     def never_critical(self) -> bool:

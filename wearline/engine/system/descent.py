@@ -1,0 +1,59 @@
+"""The local stage of a search: fit a surface in a box, move to its best point, resize the box."""
+
+import numpy as np
+
+from wearline.engine.jit import Floats
+from wearline.engine.system.surface import Surface
+from wearline.engine.system.trials import UNAVAILABILITY, Bench, Trial
+
+_FIRST_RADII = 0.2, 0.12  # of the interval's logarithm, and of a level
+_WIDEST_RADII = 0.8, 0.2
+_STEEPEST_RISK = 0.8  # the most that the log of a binding risk should change over a radius
+
+
+class Descent:
+    """A walk down one valley."""
+
+    def __init__(self, bench: Bench, start: Floats) -> None:
+        self.bench = bench
+        self.point = start
+        self._radii = self._spread(_FIRST_RADII)
+        self._trials: list[Trial] = []
+        self.surface: Surface
+
+    def _spread(self, radii: tuple[float, float]) -> Floats:
+        return np.repeat(radii, [1, self.bench.space.groups])
+
+    def step(self, work: int, rise: float) -> None:
+        """Spend `work` draws. The next box is to see the cost bend by `rise` of the turnover."""
+        bench, space = self.bench, self.bench.space
+        low, high = space.clip(self.point - self._radii), space.clip(self.point + self._radii)
+        middle, half = (high + low) / 2.0, (high - low) / 2.0
+        pairs = 16 + 3 * space.groups
+        for _ in range(pairs):
+            z = np.sin(np.pi * bench.rng.uniform(-0.5, 0.5, half.size))
+            # Levels also move together, which shows what the call-outs of others are worth.
+            z[1:] = np.clip(0.8 * z[1:] + bench.rng.uniform(-0.4, 0.4), -1.0, 1.0)
+            seed = bench.new_seed()
+            self._trials += [
+                bench.trial(middle + sign * half * z, seed, work // (2 * pairs)) for sign in (1, -1)
+            ]
+        self.surface = Surface(bench, low, high, self._trials)
+        self.point = self.surface.best()
+        factors = np.clip(self._resizing(rise), 0.5, 1.5)
+        self._radii = np.minimum(np.round(self._radii * factors, 5), self._spread(_WIDEST_RADII))
+
+    def _resizing(self, rise: float) -> Floats:
+        """Wide enough for the bend to show above the noise, narrow enough for a quadratic."""
+        surface = self.surface
+        axes = np.eye(self.point.size)
+        bend = (surface.cost(axes) + surface.cost(-axes)) / 2.0 - surface.cost(0.0 * axes[:1])
+        wanted = np.maximum(rise * surface.turnover, 8.0 * surface.noise)
+        factors: Floats = np.sqrt(wanted / np.maximum(np.abs(bend), 1e-12))
+        at_point = surface.log_risks(surface.place(self.point[None]))[0]
+        binding = at_point > np.log(self.bench.targets) - 0.3
+        binding[UNAVAILABILITY] |= self.bench.seeks_availability
+        slopes = np.abs(surface.log_risks(axes) - surface.log_risks(-axes)) / 2.0
+        return np.minimum(
+            factors, _STEEPEST_RISK / np.maximum((slopes * binding).max(axis=1), 1e-9)
+        )

@@ -1,0 +1,161 @@
+"""The best opportunistic policy: scan, descend a few valleys, and confirm in a fresh run."""
+
+import math
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from wearline.engine.jit import Floats
+from wearline.engine.schema import Notice
+from wearline.engine.system import scan
+from wearline.engine.system.descent import Descent
+from wearline.engine.system.evaluate import STANDARD_WORK, evaluate
+from wearline.engine.system.limits import Limits
+from wearline.engine.system.models import SystemEvaluation
+from wearline.engine.system.scenario import Opportunistic
+from wearline.engine.system.space import Space
+from wearline.engine.system.trials import CRITICAL, Bench
+
+# Work is in draws for one component, and grows with the size of the system.
+_SCAN_TRIAL = 12_000
+_VALLEYS, _ROUGH_STEP, _ROUGH_RISES = 3, 500_000, (0.04, 0.03, 0.02, 0.02)
+_RACE = 1_000_000
+_FINE_STEP, _FINE_RISES = 2_000_000, (0.015, 0.01, 0.005, 0.005, 0.005)
+_SEARCH = (
+    scan.TRIALS * _SCAN_TRIAL
+    + _VALLEYS * (len(_ROUGH_RISES) * _ROUGH_STEP + _RACE)
+    + len(_FINE_RISES) * _FINE_STEP
+    + 2 * _RACE
+)
+_FINAL, _LONGEST_FINAL, _ATTEMPTS = 2 * STANDARD_WORK, 16 * STANDARD_WORK, 4
+_NEAR_ENOUGH = 1.5  # a rough descent counts as within the limits up to this factor
+
+
+class Found(NamedTuple):
+    """The outcome of a search."""
+
+    policy: Opportunistic
+    evaluation: SystemEvaluation
+    outcome: Literal["optimum", "no_finite_optimum", "infeasible"]
+    warnings: list[Notice]
+
+
+class _Meter:
+    """Turns work into progress, which slows down once the expected work is nearly spent."""
+
+    def __init__(self, progress: Callable[[float], None], expected: float) -> None:
+        self._progress, self._expected, self._done = progress, expected, 0.0
+
+    def add(self, work: float) -> None:
+        self._done += work
+        self.during(0.0)(0.0)
+
+    def during(self, work: float) -> Callable[[float], None]:
+        def report(done: float) -> None:
+            share = (self._done + done * work) / self._expected
+            self._progress(share if share < 0.8 else 1.0 - 0.16 / share)
+
+        return report
+
+
+def optimise(
+    space: Space,
+    limits: Limits,
+    seeks_availability: bool,
+    seed: int,
+    progress: Callable[[float], None],
+) -> Found:
+    """The work is counted in draws, not in time, so that one seed gives one result."""
+    size = len(space.system.names) ** 0.3 * space.groups**0.4
+    meter = _Meter(progress, size * _SEARCH + _FINAL)
+    bench = Bench(space, seed, limits.first_targets, seeks_availability, meter.add)
+    descent = _search(bench, size)
+    work = _FINAL
+    for attempt in range(_ATTEMPTS):
+        point = _without_idle_inspections(space, descent.point)
+        policy = space.policy(point)
+        # The search never saw these random numbers, so it cannot have been lucky with them.
+        found = evaluate(
+            space.system, policy, [seed, 2, attempt], work, meter.during(work), bench.weighs
+        )
+        meter.add(work)
+        overshoot = limits.overshoot(found)
+        if limits.met(found) and overshoot.max() <= 1.0:
+            break
+        unresolved = work * limits.resolution(found) / max(limits.largest[CRITICAL], 1e-300)
+        if unresolved > _LONGEST_FINAL or (attempt and overshoot.max() > 3.0):
+            break
+        if 2.0 * unresolved > work:
+            work = int(min(3.0 * unresolved, _LONGEST_FINAL))
+            overshoot[CRITICAL] = found.critical_probability / bench.targets[CRITICAL]
+        if overshoot.max() > 1.0:
+            _tighten(descent, overshoot, int(size * _FINE_STEP))
+    if not limits.met(found):
+        return Found(policy, found, "infeasible", [limits.explain_miss(found)])
+    if space.interval_is_free and point[0] == space.high[0]:
+        message = (
+            "Inspections do not pay here, so the interval is the longest that was searched. "
+            "Worn components are replaced on the visits that failures bring."
+        )
+        notice = Notice(code="no_finite_optimum", message=message)
+        return Found(policy, found, "no_finite_optimum", [notice])
+    return Found(policy, found, "optimum", _notes(space, policy))
+
+
+def _search(bench: Bench, size: float) -> Descent:
+    starts = scan.starting_points(bench, int(size * _SCAN_TRIAL), _VALLEYS)
+    descents = [Descent(bench, start) for start in starts]
+    for descent in descents:
+        for rise in _ROUGH_RISES:
+            descent.step(int(size * _ROUGH_STEP), rise)
+    seed, race = bench.new_seed(), int(size * _RACE)
+    best = min(descents, key=lambda d: bench.rank(bench.trial(d.point, seed, race), _NEAR_ENOUGH))
+    for rise in _FINE_RISES:
+        best.step(int(size * _FINE_STEP), rise)
+    # A quadratic can mislead at a cliff, so the scan's best point gets the last word.
+    polished, plain = (bench.trial(point, seed, race) for point in (best.point, starts[0]))
+    excess, objective, _ = bench.rank(plain)
+    scale = bench.objective(polished) if bench.seeks_availability else polished.turnover.sum()
+    if (excess, objective + 0.01 * scale) < bench.rank(polished, _NEAR_ENOUGH)[:2]:
+        best.point = plain.point
+    return best
+
+
+def _tighten(descent: Descent, overshoot: Floats, work: int) -> None:
+    """Move to where the surface has each risk lower by its overshoot."""
+    bench, before = descent.bench, descent.point
+    descent.step(work, _FINE_RISES[-1])
+    surface = descent.surface
+    modelled = np.exp(surface.log_risks(surface.place(before[None]))[0])
+    aims = np.maximum(0.97 * modelled / np.maximum(overshoot, 1.0), 1e-300)
+    bench.targets = np.where(overshoot > 1.0, aims, bench.targets)
+    descent.point = surface.best()
+
+
+def _without_idle_inspections(space: Space, point: Floats) -> Floats:
+    """An inspection every ten lives or more only adds cost, too little for the search to see."""
+    idle = max(math.log(space.system.lives.max()), space.low[0]) + math.log(10.0)
+    return np.append(space.high[0], point[1:]) if point[0] > idle else point
+
+
+def _notes(space: Space, policy: Opportunistic) -> list[Notice]:
+    system, interval = space.system, policy.inspection_interval
+    shortest, longest = space.intervals
+    least = 2.0 * system.scenario.lead_time
+    if interval <= least:
+        message = (
+            f"The fixed interval is not above twice the lead time ({system.say_time(least)}), so "
+            "inspections attend most failures before the crew would have come."
+        )
+        return [Notice(code="short_interval", message=message)]
+    if shortest == longest or shortest * 1.001 < interval < longest / 1.001:
+        return []
+    if interval < least * 1.002:
+        limit = "twice the lead time, below which the search does not go. Try a shorter one"
+        limit += " under fixed"
+    elif space.interval_is_free:
+        limit = "the shortest that was searched. Check inspection_cost, or monitor continuously"
+    else:
+        limit = "one of its bounds. Wider bounds may give a better policy"
+    return [Notice(code="at_bound", message=f"The inspection interval lies at {limit}.")]

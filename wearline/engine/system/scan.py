@@ -1,0 +1,55 @@
+"""The coarse, global stage of a search: where are the valleys?
+
+A component's cost depends far more on its own level than on the others'. One run at each of a
+few common levels therefore shows every group its best level at an interval, all at once.
+"""
+
+import math
+
+import numpy as np
+
+from wearline.engine.jit import Floats
+from wearline.engine.system.trials import Bench, Trial
+
+_SHARES = np.array([0.0, 0.12, 0.25, 0.38, 0.5, 0.62, 0.73, 0.83, 0.92, 1.0])
+_COARSE, _FINE = 14, 16
+_SAME_VALLEY = 0.2  # in the logarithm of the interval
+TRIALS = (_COARSE + 4 + _FINE) * (_SHARES.size + 4)
+"""The most work that a scan takes, in trials."""
+
+
+def starting_points(bench: Bench, work: int, count: int) -> list[Floats]:
+    """The best points of up to `count` valleys, best first. All trials share random numbers."""
+    space, lives = bench.space, bench.space.system.lives
+    seed = bench.new_seed()
+    levels = np.unique(space.low[1:] + _SHARES[:, None] * (space.high - space.low)[1:], axis=0)
+    groups = np.arange(space.groups)
+    found: dict[float, list[Trial]] = {}
+
+    def look_at(log_intervals: Floats) -> None:
+        for at in np.clip(log_intervals, space.low[0], space.high[0]):
+            if at in found:
+                continue
+            row = [bench.trial(np.append(at, each), seed, work) for each in levels]
+            own = levels[np.argmin([trial.costs[1:] for trial in row], axis=0), groups]
+            best = min(row, key=bench.rank).point[1:]
+            found[at] = [bench.trial(np.append(at, each), seed, 2 * work) for each in (own, best)]
+
+    def ranked() -> list[Trial]:
+        return sorted((trial for pair in found.values() for trial in pair), key=bench.rank)
+
+    usual = np.log([lives.min() / 30.0, lives.max() * 2.5])
+    first, last = np.clip(usual, space.low[0], space.high[0])
+    look_at(np.linspace(first, last, _COARSE))
+    look_at(np.array([space.low[0], first - 1.2, last + 1.2, space.high[0]]))
+    # Steady wear has narrow valleys, one for each number of inspections in a life.
+    reach = max(math.log(2.2), (last - first) / _COARSE)
+    look_at(ranked()[0].point[0] + np.linspace(-reach, reach, _FINE))
+
+    trials = ranked()
+    starts: list[Floats] = []
+    # The best point regardless of the limits may lie just beyond them.
+    for trial in (trials[0], min(trials, key=bench.objective), *trials):
+        if all(abs(trial.point[0] - start[0]) > _SAME_VALLEY for start in starts):
+            starts.append(trial.point)
+    return starts[:count]
