@@ -54,6 +54,5 @@ class Descent:
         binding = at_point > np.log(self.bench.targets) - 0.3
         binding[UNAVAILABILITY] |= self.bench.seeks_availability
         slopes = np.abs(surface.log_risks(axes) - surface.log_risks(-axes)) / 2.0
-        return np.minimum(
-            factors, _STEEPEST_RISK / np.maximum((slopes * binding).max(axis=1), 1e-9)
-        )
+        steepest: Floats = np.maximum((slopes * binding).max(axis=1), 1e-9)
+        return np.minimum(factors, _STEEPEST_RISK / steepest)

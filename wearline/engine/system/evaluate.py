@@ -11,7 +11,7 @@ from wearline.engine.jit import Floats
 from wearline.engine.schema import Notice
 from wearline.engine.system.models import ComponentEvaluation, SystemEvaluation
 from wearline.engine.system.run import Rare, Run, Tally
-from wearline.engine.system.scenario import SystemPolicy
+from wearline.engine.policies.base import Policy
 from wearline.engine.system.simulator import UNRESOLVED
 from wearline.engine.system.system import System
 
@@ -25,7 +25,7 @@ _FEW_LIVES = 200
 
 def evaluate(
     system: System,
-    policy: SystemPolicy,
+    policy: Policy,
     seed: Sequence[int],
     work: int = STANDARD_WORK,
     progress: Callable[[float], None] = lambda done: None,

@@ -4,6 +4,7 @@ import numpy as np
 
 from wearline.engine.asset import say
 from wearline.engine.jit import Floats
+from wearline.engine.requests import Constraints
 from wearline.engine.schema import Notice
 from wearline.engine.system.evaluate import upper_bound
 from wearline.engine.system.models import SystemEvaluation
@@ -17,20 +18,15 @@ _SPARE_WIDTHS = 2.2  # so that an independent evaluation, with its own bound, al
 class Limits:
     """The largest critical probability, unavailability and scaled failure rate."""
 
-    def __init__(
-        self,
-        system: System,
-        max_critical_probability: float | None,
-        min_availability: float | None,
-        max_failure_rate: float | None,
-    ) -> None:
+    def __init__(self, system: System, constraints: Constraints) -> None:
         self.system = system
+        critical, failures = constraints.max_critical_probability, constraints.max_failure_rate
         limits = (
-            None if max_critical_probability == 1.0 else max_critical_probability,
-            1.0 - min_availability if min_availability else None,
-            max_failure_rate and max_failure_rate * system.time_scale,
+            None if critical == 1.0 else critical,
+            1.0 - constraints.min_availability if constraints.min_availability else None,
+            failures and failures * system.time_scale,
         )
-        self.largest = np.array([np.inf if limit is None else tidy(limit) for limit in limits])
+        self.largest: Floats = np.array([np.inf if limit is None else tidy(limit) for limit in limits])
 
     @property
     def first_targets(self) -> Floats:

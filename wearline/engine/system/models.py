@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from wearline.engine.deciding.models import Decision, Life, Moment, RemainingLife
+from wearline.engine.deciding.models import Decision, Decisions, Life, Moment, RemainingLife
 from wearline.engine.evaluation.models import Evaluation
 from wearline.engine.schema import Model, NonNegative, Number, Result
-from wearline.engine.system.scenario import MAX_COMPONENTS
+from wearline.engine.policies.opportunistic import MAX_COMPONENTS
 
 SystemOccasion = Literal["inspection", "failure", "maintenance"]
 
@@ -31,7 +31,8 @@ class SystemReading(Model):
     """What is known about a system now."""
 
     levels: list[Number | None] = Field(max_length=MAX_COMPONENTS, examples=[[3.4, 1.2]])
-    """Each component's level, in the scenario's order. Only a failed one's may be null."""
+    """Each component's level, in the scenario's order. A failed one's may be null, and so may
+    any in a failure report."""
     failed: Failed = Field(False, examples=[["bearing"]])
     """The components that have failed, whatever their level: their names, or true or false for
     each. A level at or past the failure level is a failure too."""
@@ -40,7 +41,7 @@ class SystemReading(Model):
     occasion: SystemOccasion | None = Field(None, examples=["inspection"])
     """inspection: a scheduled visit. failure: a report between visits, with no crew on site.
     maintenance: the crew has arrived after a failure. The default is inspection, or failure when
-    something has failed and age lies between two inspections."""
+    something has failed and age lies between two inspections, or the policy has none."""
     age: NonNegative | None = Field(None, examples=[8.6])
     """Time since the system was installed, or since any other date of its inspection calendar.
     Inspections are due at the multiples of the interval. Replacements do not reset it."""
@@ -59,15 +60,19 @@ class ComponentDecision(Model):
     """replace it now, leave it in place and inspect it at the next visit, or wait for the crew."""
     corrective: bool = Field(examples=[False])
     """Whether it has failed."""
-    failure_probability: float = Field(examples=[0.004])
+    failure_probability: float | None = Field(examples=[0.004])
     """The chance that it, or the new one in its place, fails before the next visit; 1 if it has
-    failed."""
-    rul: Life
-    """Its remaining useful life, as it was found."""
+    failed, and null if it was not measured."""
+    rul: Life | None
+    """Its remaining useful life, as it was found; null if it was not measured."""
 
 
 class SystemDecision(Decision):
-    """The next step for a system. Its rul is the time until the first component wears out."""
+    """The next step for a system.
+
+    Its rul is the time until the first component wears out, or 0 while the crew is awaited.
+    failure_probability is that of any failure before the next inspection, after the replacements.
+    """
 
     components: list[ComponentDecision]
     """In the scenario's order."""
@@ -77,6 +82,13 @@ class SystemDecision(Decision):
     """The time until the next scheduled inspection; null if the policy has none."""
     next_inspection_at: datetime | None = Field(examples=["2026-03-05T15:42:00Z"])
     """Its date, given a time and a calendar unit."""
+
+
+class SystemDecisions(Decisions):
+    """The answers to many readings of a system."""
+
+    decisions: list[SystemDecision]  # type: ignore[assignment]
+    """In the order of the readings."""
 
 
 class ComponentLife(RemainingLife):

@@ -13,7 +13,9 @@ from wearline.engine.system.descent import Descent
 from wearline.engine.system.evaluate import STANDARD_WORK, evaluate
 from wearline.engine.system.limits import Limits
 from wearline.engine.system.models import SystemEvaluation
-from wearline.engine.system.scenario import Opportunistic
+from wearline.engine.policies.opportunistic import Opportunistic
+from wearline.engine.requests import SearchRequest
+from wearline.engine.search.models import Optimum, Outcome, Progress
 from wearline.engine.system.space import Space
 from wearline.engine.system.trials import CRITICAL, Bench
 
@@ -28,30 +30,21 @@ _SEARCH = (
     + len(_FINE_RISES) * _FINE_STEP
     + 2 * _RACE
 )
-_FINAL, _LONGEST_FINAL, _ATTEMPTS = 2 * STANDARD_WORK, 16 * STANDARD_WORK, 4
+FINAL_WORK, _LONGEST_FINAL, _ATTEMPTS = 2 * STANDARD_WORK, 16 * STANDARD_WORK, 4
 _NEAR_ENOUGH = 1.5  # a rough descent counts as within the limits up to this factor
-
-
-class Found(NamedTuple):
-    """The outcome of a search."""
-
-    policy: Opportunistic
-    evaluation: SystemEvaluation
-    outcome: Literal["optimum", "no_finite_optimum", "infeasible"]
-    warnings: list[Notice]
 
 
 class _Meter:
     """Turns work into progress, which slows down once the expected work is nearly spent."""
 
-    def __init__(self, progress: Callable[[float], None], expected: float) -> None:
+    def __init__(self, progress: Progress, expected: float) -> None:
         self._progress, self._expected, self._done = progress, expected, 0.0
 
     def add(self, work: float) -> None:
         self._done += work
         self.during(0.0)(0.0)
 
-    def during(self, work: float) -> Callable[[float], None]:
+    def during(self, work: float) -> Progress:
         def report(done: float) -> None:
             share = (self._done + done * work) / self._expected
             self._progress(share if share < 0.8 else 1.0 - 0.16 / share)
@@ -59,19 +52,14 @@ class _Meter:
         return report
 
 
-def optimise(
-    space: Space,
-    limits: Limits,
-    seeks_availability: bool,
-    seed: int,
-    progress: Callable[[float], None],
-) -> Found:
+def optimise(space: Space, request: SearchRequest, progress: Progress) -> Optimum:
     """The work is counted in draws, not in time, so that one seed gives one result."""
+    limits, seed = Limits(space.system, request.constraints), request.seed
     size = len(space.system.names) ** 0.3 * space.groups**0.4
-    meter = _Meter(progress, size * _SEARCH + _FINAL)
-    bench = Bench(space, seed, limits.first_targets, seeks_availability, meter.add)
+    meter = _Meter(progress, size * _SEARCH + FINAL_WORK)
+    bench = Bench(space, seed, limits.first_targets, request.objective == "availability", meter.add)
     descent = _search(bench, size)
-    work = _FINAL
+    work = FINAL_WORK
     for attempt in range(_ATTEMPTS):
         point = _without_idle_inspections(space, descent.point)
         policy = space.policy(point)
@@ -91,16 +79,20 @@ def optimise(
             overshoot[CRITICAL] = found.critical_probability / bench.targets[CRITICAL]
         if overshoot.max() > 1.0:
             _tighten(descent, overshoot, int(size * _FINE_STEP))
+    outcome: Outcome = "optimum"
     if not limits.met(found):
-        return Found(policy, found, "infeasible", [limits.explain_miss(found)])
-    if space.interval_is_free and point[0] == space.high[0]:
+        outcome, warnings = "infeasible", [limits.explain_miss(found)]
+    elif space.interval_is_free and point[0] == space.high[0]:
         message = (
             "Inspections do not pay here, so the interval is the longest that was searched. "
             "Worn components are replaced on the visits that failures bring."
         )
-        notice = Notice(code="no_finite_optimum", message=message)
-        return Found(policy, found, "no_finite_optimum", [notice])
-    return Found(policy, found, "optimum", _notes(space, policy))
+        outcome, warnings = "no_finite_optimum", [Notice(code="no_finite_optimum", message=message)]
+    else:
+        warnings = _notes(space, policy)
+    return Optimum(
+        policy=policy, evaluation=found, outcome=outcome, warnings=warnings + found.warnings
+    )
 
 
 def _search(bench: Bench, size: float) -> Descent:

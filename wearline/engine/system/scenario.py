@@ -1,15 +1,13 @@
-"""A system, its costs and its policies. These models are also the API's schemas."""
+"""A system and its costs. These models are also the API's schemas."""
 
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
 from wearline.engine.errors import InputError
-from wearline.engine.policies.run_to_failure import RunToFailure
+from wearline.engine.policies.opportunistic import MAX_COMPONENTS
 from wearline.engine.scenario import Degradation, Indicator, TimeUnit
 from wearline.engine.schema import Model, NonNegative, Number, Positive
-
-MAX_COMPONENTS = 50
 
 
 class Reward(Model):
@@ -91,21 +89,3 @@ class SystemScenario(Model):
             if not component.name:
                 self.components[index] = component.model_copy(update={"name": name})
         return self
-
-
-class Opportunistic(Model):
-    """For systems: inspect on a fixed calendar, and replace what is worn at every visit."""
-
-    family: Literal["opportunistic"] = Field(examples=["opportunistic"])
-    """The family's name."""
-    inspection_interval: Positive = Field(examples=[4.3])
-    """The time between inspections. Visits after failures do not move them."""
-    replacement_levels: list[Number] = Field(
-        min_length=1, max_length=MAX_COMPONENTS, examples=[[3.1, 3.1]]
-    )
-    """For each component, the level from which a visit replaces it. At its failure level it is
-    replaced only once it has failed."""
-
-
-SystemPolicy = Opportunistic | RunToFailure
-"""run_to_failure never inspects, and replaces only what has failed."""

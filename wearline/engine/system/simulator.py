@@ -38,8 +38,8 @@ CLOCK = _record(
     # State: the time until each event. A failed sudden part, or an uncalled crew, has infinity.
     "inspection_in crew_in sudden_in sudden_failed "
     # Tallies. `critical` sums the chances of a critical visit, and `critical_seen` counts them.
-    "elapsed down_time sudden_down_time inspections call_outs replacement_visits "
-    "critical critical_squares critical_seen",
+    "elapsed down_time sudden_down_time sudden_failures inspections call_outs "
+    "replacement_visits critical critical_squares critical_seen",
 )
 
 UNRESOLVED = 1e-30
@@ -215,6 +215,7 @@ def advance(
             clock.inspection_in = setting.interval - -clock.inspection_in % setting.interval
         if clock.sudden_in <= 0.0:
             clock.sudden_in, clock.sudden_failed, failure = np.inf, 1.0, True
+            clock.sudden_failures += 1.0
         if failure and not waiting:
             clock.crew_in = setting.lead_time
             if setting.weighs_critical:

@@ -7,7 +7,7 @@ import numpy as np
 
 from wearline.engine.errors import InputError
 from wearline.engine.jit import Floats
-from wearline.engine.system.scenario import Opportunistic
+from wearline.engine.policies.opportunistic import Opportunistic
 from wearline.engine.system.system import Schedule, System, tidy
 
 Fixed = Mapping[str, float | list[float] | None]

@@ -33,8 +33,7 @@ def _regress(terms: Floats, values: Floats, weights: Floats, ridge: float = 1e-6
     """Weighted least squares over the last two axes of `terms`. The ridge spares the constant."""
     weighted = np.swapaxes(terms, -1, -2) * weights
     normal = weighted @ terms + np.diag([0.0] + [ridge] * (terms.shape[-1] - 1))
-    solution: Floats = np.linalg.solve(normal, weighted @ values[..., None])[..., 0]
-    return solution
+    return np.asarray(np.linalg.solve(normal, weighted @ values[..., None])[..., 0], float)
 
 
 def _regress_log(terms: Floats, values: Floats, weights: Floats) -> Floats:

@@ -12,14 +12,12 @@ from wearline.engine.errors import InputError
 from wearline.engine.jit import Floats
 from wearline.engine.processes.law import GAMMA, Law
 from wearline.engine.scenario import Scenario
-from wearline.engine.system.scenario import (
-    Opportunistic,
-    SuddenFailures,
-    SystemPolicy,
-    SystemScenario,
-)
+from wearline.engine.system.scenario import SuddenFailures, SystemScenario
+from wearline.engine.policies.base import Policy
+from wearline.engine.policies.opportunistic import Opportunistic
 from wearline.engine.system.simulator import PART, Records
 
+FAMILIES = ("run_to_failure", "opportunistic")
 SHORTEST_INTERVAL = 1e-15
 """As a share of the shortest life. Below it, adding an interval to a time changes nothing."""
 
@@ -29,6 +27,14 @@ class Schedule(NamedTuple):
 
     interval: float
     levels: Floats
+
+
+def for_one_unit(family: str) -> str:
+    """Why a system cannot use this family."""
+    return (
+        f"{family} is for a single unit, and this scenario has components. Use opportunistic, or "
+        "run_to_failure to replace only what has failed."
+    )
 
 
 def tidy(number: float) -> float:
@@ -129,8 +135,10 @@ class System:
             )
         return tidy(time / self.time_scale)
 
-    def schedule(self, policy: SystemPolicy) -> Schedule:
+    def schedule(self, policy: Policy) -> Schedule:
         """Raises InputError if the policy does not fit the system."""
+        if policy.family not in FAMILIES:
+            raise InputError("policy.family", for_one_unit(policy.family))
         if not isinstance(policy, Opportunistic):
             return Schedule(math.inf, np.ones(len(self.names)))
         self.check_count(len(policy.replacement_levels), "policy.replacement_levels")
@@ -141,7 +149,13 @@ class System:
         interval = self.interval(policy.inspection_interval, "policy.inspection_interval")
         return Schedule(interval, np.array(levels))
 
-    def describe(self, policy: SystemPolicy) -> str:
+    def replacement_levels(self, policy: Policy) -> list[float]:
+        """In the scenario's units."""
+        if isinstance(policy, Opportunistic):
+            return policy.replacement_levels
+        return [component.indicator.failure_level for component in self.components]
+
+    def describe(self, policy: Policy) -> str:
         """The whole policy in one sentence."""
         if not isinstance(policy, Opportunistic):
             return "Never inspect, and replace only what has failed."

@@ -1,0 +1,36 @@
+"""Opportunistic replacement in a system: Bautista, Castro and Landesa, section 2.
+
+Its rule spans several components, so it is carried out in `wearline.engine.system`.
+"""
+
+from typing import Literal, NoReturn
+
+from pydantic import Field
+
+from wearline.engine.errors import InputError
+from wearline.engine.policies.base import Policy
+from wearline.engine.schema import Number, Positive
+
+MAX_COMPONENTS = 50
+ONLY_FOR_SYSTEMS = (
+    "opportunistic is for a system: a scenario with components. For one unit, use periodic."
+)
+
+
+class Opportunistic(Policy):
+    """For systems: inspect on a fixed calendar, and replace what is worn at every visit."""
+
+    family: Literal["opportunistic"] = Field(examples=["opportunistic"])
+    """The family's name."""
+    inspection_interval: Positive = Field(examples=[4.3])
+    """The time between inspections. Visits after failures do not move them."""
+    replacement_levels: list[Number] = Field(
+        min_length=1, max_length=MAX_COMPONENTS, examples=[[3.1, 3.1]]
+    )
+    """For each component, the level from which a visit replaces it. At its failure level it is
+    replaced only once it has failed."""
+
+    def _refuse_one_unit(self, *_: object) -> NoReturn:
+        raise InputError("policy.family", ONLY_FOR_SYSTEMS)
+
+    rule = describe = explain_step = _refuse_one_unit
