@@ -3,8 +3,8 @@
 from functools import partial
 
 from wearline.engine.asset import Asset
+from wearline.engine.decider import Decider, system_reading, unit_reading
 from wearline.engine.deciding import remaining_life as life
-from wearline.engine.deciding.decide import Decider
 from wearline.engine.deciding.models import RemainingLife
 from wearline.engine.evaluation import evaluate as evaluation
 from wearline.engine.evaluation.models import Evaluation, Path
@@ -24,6 +24,10 @@ from wearline.engine.search import optimize as optimizing
 from wearline.engine.search import sweep, table
 from wearline.engine.search.models import Comparison, Optimum, Progress, SweepBase, SweepPoint
 from wearline.engine.search.sweep import sweep_result
+from wearline.engine.system import api as systems
+from wearline.engine.system.models import SystemPath
+from wearline.engine.system.scenario import SystemScenario
+from wearline.engine.system.system import System
 
 __all__ = [
     "Decider",
@@ -44,22 +48,32 @@ _COMPILED = CACHE_DIRECTORY / "compiled"
 
 
 def remaining_life(request: RulRequest) -> RemainingLife:
-    return life.remaining_life(Asset(request.scenario), request.reading, request.times)
+    scenario, reading = request.scenario, request.reading
+    if isinstance(scenario, SystemScenario):
+        return systems.remaining_life(System(scenario), system_reading(reading), request.times)
+    return life.remaining_life(Asset(scenario), unit_reading(reading), request.times)
 
 
 def evaluate(request: EvaluateRequest) -> Evaluation:
+    if isinstance(request.scenario, SystemScenario):
+        return systems.evaluate(System(request.scenario), request)
     asset = Asset(request.scenario)
     return evaluation.evaluate(asset, request.policy, request.method, request.seed)
 
 
-def simulate(request: SimulateRequest) -> Path:
-    return simulate_path(Asset(request.scenario), request.policy, request.horizon, request.seed)
+def simulate(request: SimulateRequest) -> Path | SystemPath:
+    asked = request.policy, request.horizon, request.seed
+    if isinstance(request.scenario, SystemScenario):
+        return systems.simulate_path(System(request.scenario), *asked)
+    return simulate_path(Asset(request.scenario), *asked)
 
 
 def check(request: OptimizeRequest | CompareRequest | SweepRequest) -> None:
     """Refuse, within milliseconds, a search that could not start."""
     if isinstance(request, SweepRequest):
         sweep.check(request, _SOLVER)
+    elif isinstance(request.scenario, SystemScenario):
+        systems.check(System(request.scenario), request)
     elif isinstance(request, CompareRequest):
         comparing.check(request)
     else:
@@ -67,11 +81,15 @@ def check(request: OptimizeRequest | CompareRequest | SweepRequest) -> None:
 
 
 def optimize(request: OptimizeRequest, progress: Progress) -> Optimum:
+    if isinstance(request.scenario, SystemScenario):
+        return systems.optimize(System(request.scenario), request, progress)
     return optimizing.optimize(request, progress)
 
 
 def compare(request: CompareRequest, progress: Progress, with_value: bool = True) -> Comparison:
     """`with_value`: also find the value of monitoring."""
+    if isinstance(request.scenario, SystemScenario):
+        return systems.compare(System(request.scenario), request, progress)
     return comparing.compare(request, progress, with_value)
 
 
@@ -113,6 +131,7 @@ def warm_up() -> None:
     remaining_life(RulRequest.model_validate({"scenario": scenario} | reading))
     simulate(SimulateRequest.model_validate(asked | {"horizon": 20}))
     check(OptimizeRequest.model_validate({"scenario": scenario, "family": "adaptive"}))
-    evaluation.warm_up(Asset(decide.scenario), decide.policy)
-    table.warm_up(Asset(decide.scenario))
+    evaluation.warm_up(Asset(decide.unit), decide.policy)
+    table.warm_up(Asset(decide.unit))
+    systems.warm_up()
     _COMPILED.touch()

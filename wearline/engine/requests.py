@@ -1,8 +1,8 @@
 """The questions that the engine answers. These models are also the API's request bodies."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from wearline.engine.deciding.models import Reading
 from wearline.engine.errors import InputError
@@ -12,6 +12,8 @@ from wearline.engine.policies.multi_threshold import MAX_INSPECTION_LEVELS
 from wearline.engine.policies.optimal import Calendar
 from wearline.engine.scenario import Scenario
 from wearline.engine.schema import Model, NonNegative, Number, Positive, Seed
+from wearline.engine.system.models import SystemReading
+from wearline.engine.system.scenario import SystemScenario
 
 MAX_READINGS = 100_000
 MAX_TIMES = 10_000
@@ -26,13 +28,43 @@ Family = Literal[
     "adaptive",
     "continuous",
     "optimal",
+    "opportunistic",
 ]
 Share = Annotated[float, Field(ge=0, le=1)]
 
 
+def _kind_of_scenario(value: Any) -> str:
+    given = "components" in value if isinstance(value, dict) else isinstance(value, SystemScenario)
+    return "system" if given else "unit"
+
+
+def _kind_of_reading(value: Any) -> str:
+    if isinstance(value, dict):
+        given = "levels" in value or "sudden_failure" in value or type(value.get("failed")) is list
+        return "system" if given else "unit"
+    return "system" if isinstance(value, SystemReading) else "unit"
+
+
+AnyScenario = Annotated[
+    Annotated[Scenario, Tag("unit")] | Annotated[SystemScenario, Tag("system")],
+    Discriminator(_kind_of_scenario),
+]
+AnyReading = Annotated[
+    Annotated[Reading, Tag("unit")] | Annotated[SystemReading, Tag("system")],
+    Discriminator(_kind_of_reading),
+]
+
+
 class ScenarioRequest(Model):
-    scenario: Scenario
-    """The asset and its costs."""
+    scenario: AnyScenario
+    """The asset and its costs: one unit, or a system with components."""
+
+    @property
+    def unit(self) -> Scenario:
+        """The scenario, where it must be that of one unit."""
+        if isinstance(self.scenario, SystemScenario):
+            raise InputError("scenario.components", "This works only for a single unit.")
+        return self.scenario
 
 
 class PolicyRequest(ScenarioRequest):
@@ -43,21 +75,21 @@ class PolicyRequest(ScenarioRequest):
 class DecideRequest(PolicyRequest):
     """What should happen next to this unit?"""
 
-    reading: Reading
+    reading: AnyReading
     """What is known about the unit now."""
 
 
 class DecideBatchRequest(PolicyRequest):
     """What should happen next to each of these units?"""
 
-    readings: list[Reading] = Field(max_length=MAX_READINGS)
+    readings: list[AnyReading] = Field(max_length=MAX_READINGS)
     """Independent readings, each with its own state."""
 
 
 class RulRequest(ScenarioRequest):
     """How long will this unit last?"""
 
-    reading: Reading
+    reading: AnyReading
     """What is known about the unit now."""
     times: list[NonNegative] | None = Field(None, max_length=MAX_TIMES, examples=[[365, 730]])
     """Times from now at which to give the survival. Default: along the whole curve."""

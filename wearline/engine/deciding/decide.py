@@ -1,14 +1,12 @@
 """The next step for a reading, with its risk and its reason."""
 
 import math
-from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
 from wearline.engine.asset import Asset, Unit, law_after, say
-from wearline.engine.deciding.models import Decision, Decisions, Reading
+from wearline.engine.deciding.models import Decision, Reading
 from wearline.engine.deciding.state import read_wear
-from wearline.engine.errors import InputError
 from wearline.engine.evaluation.failure import fate
 from wearline.engine.jit import kernel
 from wearline.engine.policies import compile_rule
@@ -100,15 +98,6 @@ class Decider:
                 "reason": self._reason(now, begins, chance),
             }
         )
-
-    def decide_all(self, readings: Sequence[Reading]) -> Decisions:
-        decisions: list[Decision] = []
-        try:
-            for reading in readings:
-                decisions.append(self.decide(reading))
-        except InputError as error:
-            raise error.renamed("reading", f"readings.{len(decisions)}") from None
-        return Decisions(decisions=decisions)
 
     def _assumed_age(self, wear: float, warnings: list[Notice]) -> float:
         asset = self._asset

@@ -1,4 +1,4 @@
-"""The single-unit families: one file each, registered here."""
+"""The policy families: one file each, registered here."""
 
 from typing import Annotated, get_args
 
@@ -10,6 +10,7 @@ from wearline.engine.policies.base import Policy
 from wearline.engine.policies.continuous import Continuous
 from wearline.engine.policies.fixed_threshold import FixedThreshold
 from wearline.engine.policies.multi_threshold import MultiThreshold
+from wearline.engine.policies.opportunistic import Opportunistic
 from wearline.engine.policies.optimal import Optimal
 from wearline.engine.policies.periodic import Periodic
 from wearline.engine.policies.rule import Rule
@@ -26,12 +27,12 @@ UnitPolicy = (
     | Continuous
     | Optimal
 )
-AnyPolicy = Annotated[UnitPolicy, Field(discriminator="family")]
+AnyPolicy = Annotated[UnitPolicy | Opportunistic, Field(discriminator="family")]
 
 FAMILIES: dict[str, type[UnitPolicy]] = {
     get_args(family.model_fields["family"].annotation)[0]: family for family in get_args(UnitPolicy)
 }
-"""By name, simplest first."""
+"""The single-unit families by name, simplest first."""
 
 
 def compile_rule(policy: Policy, asset: Asset) -> Rule:

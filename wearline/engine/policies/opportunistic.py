@@ -7,8 +7,9 @@ from typing import Literal, NoReturn
 
 from pydantic import Field
 
+from wearline.engine.asset import Asset
 from wearline.engine.errors import InputError
-from wearline.engine.policies.base import Policy
+from wearline.engine.policies.base import Policy, Situation
 from wearline.engine.schema import Number, Positive
 
 MAX_COMPONENTS = 50
@@ -30,7 +31,11 @@ class Opportunistic(Policy):
     """For each component, the level from which a visit replaces it. At its failure level it is
     replaced only once it has failed."""
 
-    def _refuse_one_unit(self, *_: object) -> NoReturn:
+    def rule(self, asset: Asset) -> NoReturn:
         raise InputError("policy.family", ONLY_FOR_SYSTEMS)
 
-    rule = describe = explain_step = _refuse_one_unit
+    def describe(self, asset: Asset) -> str:
+        self.rule(asset)
+
+    def explain_step(self, asset: Asset, now: Situation) -> str:
+        self.rule(asset)

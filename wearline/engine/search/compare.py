@@ -6,6 +6,7 @@ from wearline.engine.asset import Asset, say
 from wearline.engine.errors import InputError
 from wearline.engine.evaluation.evaluate import checked_rule, evaluate, mean_life
 from wearline.engine.policies import FAMILIES
+from wearline.engine.policies.opportunistic import ONLY_FOR_SYSTEMS
 from wearline.engine.requests import CompareRequest, OptimizeRequest
 from wearline.engine.scenario import Linear, Scenario
 from wearline.engine.schema import Notice
@@ -33,7 +34,7 @@ _WORK = {"run_to_failure": 0.1, "time_based": 0.3, "periodic": 1.0, "continuous"
 def check(request: CompareRequest) -> None:
     Goal.of(request)
     optimize.check_options(request, list(request.families or FAMILIES))
-    asset = Asset(request.scenario)
+    asset = Asset(request.unit)
     if request.current_policy:
         try:
             checked_rule(asset, request.current_policy, mean_life(asset))
@@ -51,6 +52,8 @@ def compare(request: CompareRequest, progress: Progress, with_value: bool = True
     total = sum(_WORK.get(family, 4.0) for family in needed) + 3.0 * with_value
     optima: dict[str, Optimum] = {}
     skipped, done = [], 0.0
+    if "opportunistic" in (request.families or ()):
+        skipped.append(Skipped(family="opportunistic", reason=ONLY_FOR_SYSTEMS))
     for family in needed:
         start, done = done, done + _WORK.get(family, 4.0) / total
         found = _try(request, family, stage(progress, start, done))
@@ -94,11 +97,11 @@ def _request_for(request: CompareRequest, family: str, scenario: Scenario) -> Op
 
 def _try(request: CompareRequest, family: str, progress: Progress) -> Optimum | str:
     """The family's best, or the reason why there is none."""
-    stated = request.scenario.monitoring_cost_rate is not None
+    stated = request.unit.monitoring_cost_rate is not None
     if family == "continuous" and not stated and not request.families:
         return "It needs a sensor. State monitoring_cost_rate, 0 if it is free, to include it."
     try:
-        return optimize.optimize(_request_for(request, family, request.scenario), progress)
+        return optimize.optimize(_request_for(request, family, request.unit), progress)
     except InputError as error:
         return error.message
     except (ArithmeticError, ValueError) as error:
@@ -119,7 +122,7 @@ def _in_order(optima: dict[str, Optimum], goal: Goal) -> list[str]:
 
 def _baseline(request: CompareRequest, plain: Optimum | None) -> Baseline | None:
     if policy := request.current_policy:
-        asset = Asset(request.scenario)
+        asset = Asset(request.unit)
         evaluation = evaluate(asset, policy, "auto", request.seed, FINAL_TOLERANCE)
         return Baseline(source="current_policy", policy=policy, evaluation=evaluation)
     if plain is None:
@@ -183,7 +186,7 @@ def _value_of_monitoring(
     The best cost rate is concave in the inspection cost, with the rate of inspections as its
     slope, so Newton's steps climb to the break-even cost from below.
     """
-    scenario, target = request.scenario, optima[against].evaluation
+    scenario, target = request.unit, optima[against].evaluation
     stated = scenario.inspection.cost
     linear = stated if isinstance(stated, Linear) else Linear(base=stated)
     cost, found, break_even = linear.base, optima.get("periodic"), None

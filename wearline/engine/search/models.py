@@ -6,6 +6,9 @@ from typing import Literal
 from wearline.engine.evaluation.models import Evaluation
 from wearline.engine.policies import AnyPolicy
 from wearline.engine.schema import Model, Result
+from wearline.engine.system.models import SystemEvaluation
+
+AnyEvaluation = Evaluation | SystemEvaluation
 
 Progress = Callable[[float], None]
 """Called often with the share of the work that is done. It cancels the work by raising."""
@@ -23,7 +26,7 @@ class Optimum(Result):
 
     policy: AnyPolicy
     """Ready for /decide, /evaluate and /simulate."""
-    evaluation: Evaluation
+    evaluation: AnyEvaluation
     """The figures of exactly this policy."""
     outcome: Outcome
     """no_finite_optimum: maintenance never pays, and the policy only comes near to doing nothing.
@@ -58,7 +61,7 @@ class Baseline(Model):
     """Where the policy comes from."""
     policy: AnyPolicy
     """The policy."""
-    evaluation: Evaluation
+    evaluation: AnyEvaluation
     """Its figures."""
 
 
@@ -94,7 +97,7 @@ class SweepBase(Model):
 
     policy: AnyPolicy
     """The policy that each point also tries unchanged."""
-    evaluation: Evaluation
+    evaluation: AnyEvaluation
     """Its figures in the scenario as given."""
 
 
@@ -105,13 +108,13 @@ class SweepPoint(Result):
     """The parameter's value."""
     policy: AnyPolicy | None = None
     """The best policy at this value."""
-    evaluation: Evaluation | None = None
+    evaluation: AnyEvaluation | None = None
     """Its figures."""
     outcome: Outcome | None = None
     """As for an optimisation."""
     ranking: list[Ranked] | None = None
     """Every family's best, in the sweep of a comparison."""
-    base_evaluation: Evaluation | None = None
+    base_evaluation: AnyEvaluation | None = None
     """The figures of the base policy, kept unchanged, at this value."""
     regret: float | None = None
     """The cost rate of keeping the base policy, minus that of this point's own."""

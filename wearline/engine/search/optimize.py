@@ -8,6 +8,7 @@ from wearline.engine.evaluation.models import Evaluation
 from wearline.engine.jit import Floats
 from wearline.engine.policies import FAMILIES
 from wearline.engine.policies.base import Horizon
+from wearline.engine.policies.opportunistic import ONLY_FOR_SYSTEMS
 from wearline.engine.policies.run_to_failure import RunToFailure
 from wearline.engine.requests import OptimizeRequest
 from wearline.engine.schema import Notice
@@ -29,7 +30,9 @@ def check_options(request: object, families: list[str]) -> None:
 
 def check(request: OptimizeRequest) -> None:
     """Raise InputError for whatever would keep `optimize` from starting."""
-    asset = Asset(request.scenario)
+    asset = Asset(request.unit)
+    if request.family == "opportunistic":
+        raise InputError("family", ONLY_FOR_SYSTEMS)
     Goal.of(request)
     check_options(request, [request.family])
     FAMILIES[request.family].check_scenario(asset)
@@ -42,7 +45,7 @@ def check(request: OptimizeRequest) -> None:
 
 def optimize(request: OptimizeRequest, progress: Progress) -> Optimum:
     check(request)
-    asset, goal = Asset(request.scenario), Goal.of(request)
+    asset, goal = Asset(request.unit), Goal.of(request)
     if request.family == "optimal":
         policy, evaluation = table.best_table(asset, request, progress)
         may_idle = not (request.calendar and request.calendar.longest)

@@ -1,12 +1,10 @@
 """What to replace in a system now, and when to come back."""
 
 import math
-from collections.abc import Sequence
 
 from wearline.engine.asset import say
 from wearline.engine.deciding.decide import due_date
 from wearline.engine.deciding.models import Life
-from wearline.engine.errors import InputError
 from wearline.engine.policies.base import Policy
 from wearline.engine.policies.opportunistic import Opportunistic
 from wearline.engine.processes.law import above
@@ -16,14 +14,12 @@ from wearline.engine.system.life import FirstWearOut
 from wearline.engine.system.models import (
     ComponentDecision,
     SystemDecision,
-    SystemDecisions,
     SystemReading,
 )
 from wearline.engine.system.scenario import SystemScenario
 from wearline.engine.system.state import State, read_state
 from wearline.engine.system.system import System
 
-MAX_BATCH_LEVELS = 20_000
 _SUDDEN_PART = "the part that does not wear"
 _NO_LIFE = Life(mean=0.0, std=0.0, median=0.0)
 
@@ -35,7 +31,9 @@ class SystemDecider:
         system = self._system = System(scenario)
         system.schedule(policy)
         self._levels = system.replacement_levels(policy)
-        self._interval = policy.inspection_interval if isinstance(policy, Opportunistic) else math.inf
+        self._interval = (
+            policy.inspection_interval if isinstance(policy, Opportunistic) else math.inf
+        )
 
     def decide(self, reading: SystemReading) -> SystemDecision:
         system, scenario = self._system, self._system.scenario
@@ -84,17 +82,6 @@ class SystemDecider:
                 "warnings": warnings,
             }
         )
-
-    def decide_all(self, readings: Sequence[SystemReading]) -> SystemDecisions:
-        if len(readings) > (most := MAX_BATCH_LEVELS // len(self._levels)):
-            raise InputError("readings", f"Send at most {most} readings of this system at a time.")
-        decisions: list[SystemDecision] = []
-        try:
-            for reading in readings:
-                decisions.append(self.decide(reading))
-        except InputError as error:
-            raise error.renamed("reading", f"readings.{len(decisions)}") from None
-        return SystemDecisions(decisions=decisions)
 
     def _is_due(self, index: int, wear: float) -> bool:
         """A component that shows no wear is never replaced, so a visit comes to an end."""
@@ -147,7 +134,7 @@ class SystemDecider:
         if self._interval == math.inf:
             summary = "Run to failure"
             if not causes:
-                reason = "This policy plans no maintenance: let the system run, and report failures."
+                reason = "This policy plans no maintenance: let it run, and report failures."
         else:
             delay = say_time(timing.inspection_in)
             summary = f"Inspect in {delay}"

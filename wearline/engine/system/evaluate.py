@@ -8,10 +8,10 @@ from scipy.special import gammaincinv, stdtrit
 
 from wearline.engine.asset import say
 from wearline.engine.jit import Floats
+from wearline.engine.policies.base import Policy
 from wearline.engine.schema import Notice
 from wearline.engine.system.models import ComponentEvaluation, SystemEvaluation
 from wearline.engine.system.run import Rare, Run, Tally
-from wearline.engine.policies.base import Policy
 from wearline.engine.system.simulator import UNRESOLVED
 from wearline.engine.system.system import System
 

@@ -59,7 +59,7 @@ class FirstWearOut:
             times = start + half * (1.0 + _NODES)
             areas = half * _WEIGHTS * (1.0 - self.survival(times))
             first += areas.sum()
-            second += 2.0 * areas @ (self._end - times)
+            second += 2.0 * float(areas @ (self._end - times))
         return self._end - first, math.sqrt(max(second - first**2, 0.0))
 
     def quantile(self, chance: float) -> float:

@@ -26,7 +26,9 @@ class Limits:
             1.0 - constraints.min_availability if constraints.min_availability else None,
             failures and failures * system.time_scale,
         )
-        self.largest: Floats = np.array([np.inf if limit is None else tidy(limit) for limit in limits])
+        self.largest: Floats = np.array(
+            [np.inf if limit is None else tidy(limit) for limit in limits]
+        )
 
     @property
     def first_targets(self) -> Floats:
@@ -70,7 +72,7 @@ class Limits:
         if critical:
             miss = (
                 f"its critical probability is {say(found.critical_probability, 2)}, with an upper "
-                f"bound of {say(found.critical_probability_upper, 2)} against the limit of {limit:g}"
+                f"bound of {say(found.critical_probability_upper, 2)} against a limit of {limit:g}"
             )
             if limit < self.resolution(found):
                 miss += (

@@ -7,8 +7,8 @@ from pydantic import BeforeValidator, Field
 
 from wearline.engine.deciding.models import Decision, Decisions, Life, Moment, RemainingLife
 from wearline.engine.evaluation.models import Evaluation
-from wearline.engine.schema import Model, NonNegative, Number, Result
 from wearline.engine.policies.opportunistic import MAX_COMPONENTS
+from wearline.engine.schema import Model, NonNegative, Number, Result
 
 SystemOccasion = Literal["inspection", "failure", "maintenance"]
 

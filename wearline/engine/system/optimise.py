@@ -1,21 +1,18 @@
 """The best opportunistic policy: scan, descend a few valleys, and confirm in a fresh run."""
 
 import math
-from collections.abc import Callable
-from typing import Literal, NamedTuple
 
 import numpy as np
 
 from wearline.engine.jit import Floats
+from wearline.engine.policies.opportunistic import Opportunistic
+from wearline.engine.requests import SearchRequest
 from wearline.engine.schema import Notice
+from wearline.engine.search.models import Optimum, Outcome, Progress
 from wearline.engine.system import scan
 from wearline.engine.system.descent import Descent
 from wearline.engine.system.evaluate import STANDARD_WORK, evaluate
 from wearline.engine.system.limits import Limits
-from wearline.engine.system.models import SystemEvaluation
-from wearline.engine.policies.opportunistic import Opportunistic
-from wearline.engine.requests import SearchRequest
-from wearline.engine.search.models import Optimum, Outcome, Progress
 from wearline.engine.system.space import Space
 from wearline.engine.system.trials import CRITICAL, Bench
 

@@ -34,7 +34,7 @@ class _Record:
         for index, (wear, down_time, preventive, corrective) in enumerate(rows):
             component, points = system.components[index], self.points[index]
             level = component.indicator.level(min(wear, 1.0))
-            about = {"component": component.name, "level": level}
+            about: dict[str, Any] = {"component": component.name, "level": level}
             if wear >= 1.0:
                 if index not in self.failures:
                     failed_at = max(time - down_time * scale, points[-1][0])
@@ -54,7 +54,9 @@ class _Record:
             self.failures[None] = self._event(time, "failure", cause="sudden")
         if None in self.failures:
             sudden = system.sudden
-            self.failures[None].cost += clock["sudden_down_time"] * scale * sudden.downtime_cost_rate
+            self.failures[None].cost += (
+                clock["sudden_down_time"] * scale * sudden.downtime_cost_rate
+            )
             if not clock["sudden_failed"]:
                 del self.failures[None]
                 self._event(time, "replacement", sudden.cost, corrective=True, cause="sudden")

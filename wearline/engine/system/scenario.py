@@ -1,13 +1,13 @@
 """A system and its costs. These models are also the API's schemas."""
 
-from typing import Literal, Self
+from typing import Self
 
 from pydantic import Field, model_validator
 
 from wearline.engine.errors import InputError
 from wearline.engine.policies.opportunistic import MAX_COMPONENTS
 from wearline.engine.scenario import Degradation, Indicator, TimeUnit
-from wearline.engine.schema import Model, NonNegative, Number, Positive
+from wearline.engine.schema import Model, NonNegative
 
 
 class Reward(Model):

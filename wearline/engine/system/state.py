@@ -57,7 +57,7 @@ def read_state(system: System, reading: SystemReading) -> State:
         raise InputError(
             "reading.failed",
             "No level has reached its failure level, so say what failed: list the components, "
-            f'such as ["{system.names[0]}"], or set sudden_failure for the part that does not wear.',
+            f'such as ["{system.names[0]}"], or set sudden_failure for the non-wearing part.',
         )
     return state
 

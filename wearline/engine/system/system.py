@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from wearline.engine.asset import Asset
 from wearline.engine.errors import InputError
 from wearline.engine.jit import Floats
+from wearline.engine.policies.base import Policy
+from wearline.engine.policies.opportunistic import Opportunistic
 from wearline.engine.processes.law import GAMMA, Law
 from wearline.engine.scenario import Scenario
 from wearline.engine.system.scenario import SuddenFailures, SystemScenario
-from wearline.engine.policies.base import Policy
-from wearline.engine.policies.opportunistic import Opportunistic
 from wearline.engine.system.simulator import PART, Records
 
 FAMILIES = ("run_to_failure", "opportunistic")

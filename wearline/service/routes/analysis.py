@@ -8,6 +8,7 @@ from wearline.engine import api
 from wearline.engine.deciding.models import RemainingLife
 from wearline.engine.evaluation.models import Evaluation, Path
 from wearline.engine.requests import EvaluateRequest, RulRequest, SimulateRequest
+from wearline.engine.system.models import SystemEvaluation, SystemLife, SystemPath
 from wearline.service.examples import example
 from wearline.service.routing import EngineRoute
 
@@ -15,18 +16,20 @@ router = APIRouter(tags=["Analyse"], route_class=EngineRoute)
 
 
 @router.post("/rul", summary="Remaining useful life")
-def rul(body: Annotated[RulRequest, example("rul")]) -> RemainingLife:
+def rul(body: Annotated[RulRequest, example("rul")]) -> RemainingLife | SystemLife:
     """The time from a reading until the wear reaches the failure level."""
     return api.remaining_life(body)
 
 
 @router.post("/evaluate", summary="Price a policy")
-def evaluate(body: Annotated[EvaluateRequest, example("evaluate")]) -> Evaluation:
+def evaluate(
+    body: Annotated[EvaluateRequest, example("evaluate")],
+) -> Evaluation | SystemEvaluation:
     """The long-run cost rate, availability and failure rate, with a bound on the error."""
     return api.evaluate(body)
 
 
 @router.post("/simulate", summary="Simulate one life")
-def simulate(body: Annotated[SimulateRequest, example("simulate")]) -> Path:
+def simulate(body: Annotated[SimulateRequest, example("simulate")]) -> Path | SystemPath:
     """One seeded wear path with its inspections, repairs, replacements and failures."""
     return api.simulate(body)
