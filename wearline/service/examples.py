@@ -1,8 +1,9 @@
-"""Request bodies for /docs, also written to examples/. The pipe and its figures are invented."""
+"""Request bodies for /docs, also written to examples/. All their figures are invented."""
 
 from typing import Any
 
 from fastapi import Body
+from fastapi.openapi.models import Example
 
 SCENARIO = {
     "time_unit": "day",
@@ -33,6 +34,39 @@ POLICY = {
 
 READING = {"level": 8, "time": "2026-03-01T08:00:00Z"}
 
+PUMP = {
+    "time_unit": "day",
+    "components": [
+        {
+            "name": "bearing",
+            "indicator": {"new_level": 1.5, "failure_level": 7.1, "unit": "mm/s"},
+            "degradation": {"process": "gamma", "mean_rate": 0.008, "variance_rate": 0.004},
+            "preventive_cost": 1200,
+            "corrective_cost": 6500,
+            "downtime_cost_rate": 400,
+        },
+        {
+            "name": "impeller",
+            "indicator": {"new_level": 9, "failure_level": 5, "unit": "mm"},
+            "degradation": {
+                "process": "inverse_gaussian",
+                "mean_rate": 0.004,
+                "variance_rate": 0.001,
+            },
+            "preventive_cost": 3000,
+            "corrective_cost": 9000,
+            "downtime_cost_rate": 400,
+            "reward": {"extra": 3, "decay": 0.5},
+        },
+    ],
+    "sudden_failures": {"rate": 0.0004, "cost": 1500, "downtime_cost_rate": 400},
+    "inspection_cost": 350,
+    "lead_time": 5,
+}
+
+PUMP_POLICY = {"family": "opportunistic", "inspection_interval": 120, "replacement_levels": [5, 6]}
+_PUMP_PLAN = {"scenario": PUMP, "policy": PUMP_POLICY}
+
 BODIES: dict[str, dict[str, Any]] = {
     "decide": {"scenario": SCENARIO, "policy": POLICY, "reading": READING},
     "decide-batch": {
@@ -58,10 +92,21 @@ BODIES: dict[str, dict[str, Any]] = {
         "parameter": "inspection.cost",
         "values": [600, 1800, 5400],
     },
+    "system-decide": _PUMP_PLAN | {"reading": {"levels": [5.4, 7.2], "age": 480}},
+    "system-evaluate": _PUMP_PLAN,
+    "system-simulate": _PUMP_PLAN | {"horizon": 3650, "seed": 1},
+    "system-optimize": {
+        "scenario": PUMP,
+        "family": "opportunistic",
+        "constraints": {"max_critical_probability": 0.001},
+    },
 }
 
 
 def example(name: str) -> Any:
     """For a route's body: `Annotated[DecideRequest, example("decide")]`."""
     summary = "An invented pipe wall that thins from 12.7 mm to 6.4 mm"
-    return Body(openapi_examples={"pipe-wall": {"summary": summary, "value": BODIES[name]}})
+    examples = {"pipe-wall": Example(summary=summary, value=BODIES[name])}
+    if system := BODIES.get(f"system-{name}"):
+        examples["pump"] = Example(summary="An invented pump: a system of two parts", value=system)
+    return Body(openapi_examples=examples)
