@@ -64,3 +64,80 @@ job_outcomes = sa.Table(
     sa.Column("status", sa.String(16), primary_key=True),
     sa.Column("total", sa.BigInteger, nullable=False),
 )
+
+# Users' own names, in the same order on both databases whatever the locale.
+Name = sa.String(255).with_variant(sa.String(255, collation="C"), "postgresql")
+
+plans = sa.Table(
+    "plans",
+    metadata,
+    sa.Column("name", Name, primary_key=True),
+    sa.Column("version", sa.Integer, nullable=False),
+)
+
+# Never changed or deleted.
+plan_versions = sa.Table(
+    "plan_versions",
+    metadata,
+    sa.Column("name", sa.ForeignKey("plans.name"), primary_key=True),
+    sa.Column("version", sa.Integer, primary_key=True),
+    sa.Column("created_at", sa.Double, nullable=False),
+    sa.Column("family", sa.String(32), nullable=False),
+    sa.Column("job", sa.String(32)),
+    sa.Column("scenario", sa.Text, nullable=False),
+    sa.Column("policy", sa.Text, nullable=False),
+)
+
+# From plan_version on, the columns follow from the setup, the plan and the events.
+assets = sa.Table(
+    "assets",
+    metadata,
+    sa.Column("serial", Serial, primary_key=True),
+    sa.Column("id", Name, nullable=False, unique=True),
+    sa.Column("plan", sa.ForeignKey("plans.name"), nullable=False),
+    sa.Column("created_at", sa.Double, nullable=False),
+    sa.Column("setup", sa.Text, nullable=False),
+    sa.Column("plan_version", sa.Integer, nullable=False),
+    sa.Column("event_count", sa.Integer, nullable=False),
+    sa.Column("last_at", sa.Double),  # of any event, voided or not
+    sa.Column("action", sa.String(16), nullable=False),
+    sa.Column("queue", sa.SmallInteger),  # the part of the worklist; null when not on it
+    sa.Column("due", sa.Double),
+    sa.Column("state", sa.Text, nullable=False),
+    sa.Column("decision", sa.Text, nullable=False),
+    sa.Index(None, "plan", "id"),
+    sa.Index(None, "queue", "due", "id"),
+    sa.Index(None, "plan", "queue", "due", "id"),
+    sa.Index(None, "action", "queue", "due", "id"),
+)
+
+# Never deleted, and changed only in the two void columns.
+events = sa.Table(
+    "events",
+    metadata,
+    sa.Column("asset", Serial, sa.ForeignKey("assets.serial"), primary_key=True),
+    sa.Column("number", sa.Integer, primary_key=True),
+    sa.Column("at", sa.Double, nullable=False),  # a time or a meter value
+    sa.Column("rank", sa.SmallInteger, nullable=False),  # the order within one moment
+    sa.Column("renews", sa.Boolean, nullable=False),  # nothing earlier bears on the state
+    sa.Column("recorded_at", sa.Double, nullable=False),
+    sa.Column("voided_at", sa.Double),
+    sa.Column("void_reason", sa.Text),
+    sa.Column("data", sa.Text, nullable=False),
+    sa.Column("decision", sa.Text, nullable=False),  # for its own moment
+    sa.Column("answer", sa.Text),  # what its sender was told, if that was something else
+    sa.Index(None, "asset", "at", "rank", "number"),
+)
+
+# The decisions that no new latest event brought about. Never changed or deleted.
+revisions = sa.Table(
+    "revisions",
+    metadata,
+    sa.Column("serial", Serial, primary_key=True),
+    sa.Column("asset", Serial, sa.ForeignKey("assets.serial"), nullable=False),
+    sa.Column("recorded_at", sa.Double, nullable=False),
+    sa.Column("cause", sa.String(32), nullable=False),
+    sa.Column("details", sa.Text, nullable=False),
+    sa.Column("decision", sa.Text, nullable=False),
+    sa.Index(None, "asset", "serial"),
+)
