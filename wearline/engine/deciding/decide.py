@@ -16,25 +16,31 @@ from wearline.engine.processes.life import life_moments, time_at_survival
 from wearline.engine.scenario import Scenario, seconds_in
 from wearline.engine.schema import Notice
 
-_REPAIR, _REPLACE = 3, 4
+_REPAIR, _REPLACE, _KEEP_DATE = 3, 4, 5
 _ACTIONS: dict[int, Step] = {
     INSPECT: "inspect",
     WAIT: "wait",
     WATCH: "inspect",
     _REPAIR: "repair",
     _REPLACE: "replace",
+    _KEEP_DATE: "wait",
 }
 
 
 @kernel
 def _assess(
-    unit_fields: Any, rule_fields: Any, wear: float, previous: float, age: float, begins: bool
+    unit_fields: Any, rule_fields: Any, wear: float, previous: float, age: float, latest: float
 ) -> tuple[int, float, float, float, float, float]:
-    """The step, its delay, the chance of failing first, and the life's mean, deviation, median."""
+    """The step, its delay, the chance of failing first, and the life's mean, deviation, median.
+
+    `latest` is the time until maintenance that is already planned.
+    """
     unit, rule = Unit(*unit_fields), Rule(*rule_fields)
     law = law_after(unit, previous)
-    step, delay = (WAIT, 0.0) if begins else next_step(rule, law, wear, previous, age)
-    if step == WATCH:
+    step, delay = (WAIT, 0.0) if latest == 0.0 else next_step(rule, law, wear, previous, age)
+    if delay > latest + 1e-9:
+        step, delay = _KEEP_DATE, latest
+    elif step == WATCH:
         delay = 0.0
     elif delay == 0.0:
         step = _REPAIR if repairs(rule, wear, previous) else _REPLACE
@@ -73,12 +79,13 @@ class Decider:
         if wear >= 1.0 or reading.level is None:
             return self._failed(reading)
         scale = asset.time_scale
-        begins = reading.occasion == "maintenance"
+        latest = math.inf if reading.maintenance_in is None else reading.maintenance_in
+        begins = reading.occasion == "maintenance" or latest == 0.0
         age = reading.age
         if age is None:
             age = 0.0 if begins else self._assumed_age(wear, warnings)
         step, delay, chance, mean, deviation, median = _assess(
-            *self._fields, wear, previous, age / scale, begins
+            *self._fields, wear, previous, age / scale, 0.0 if begins else latest / scale
         )
         action = _ACTIONS[step]
         delay = float(f"{delay * scale:.14g}")  # so that a policy's 365 comes back as 365
@@ -95,7 +102,7 @@ class Decider:
                 "failure_probability": chance,
                 "rul": {"mean": mean * scale, "std": now.rul_std, "median": median * scale},
                 "summary": self._summary(now),
-                "reason": self._reason(now, begins, chance),
+                "reason": self._reason(now, begins, step == _KEEP_DATE, chance),
             }
         )
 
@@ -125,14 +132,20 @@ class Decider:
         verb = "Inspect" if now.action == "inspect" else "Maintain"
         return f"{verb} in {self._asset.say_time(now.delay)}"[:40]
 
-    def _reason(self, now: Situation, begins: bool, chance: float) -> str:
+    def _reason(self, now: Situation, begins: bool, kept: bool, chance: float) -> str:
         asset, policy = self._asset, self._policy
         if begins:
             return (
                 f"Maintenance begins at {asset.say_level(now.level)}, and "
                 f"{policy.explain_work(asset, now)}, so {now.action}."
             )
-        reason = policy.explain_step(asset, now)
+        if kept:
+            reason = (
+                f"Maintenance is already planned in {asset.say_time(now.delay)}, and "
+                f"{asset.say_level(now.level)} calls for nothing sooner, so keep to that"
+            )
+        else:
+            reason = policy.explain_step(asset, now)
         if now.delay:
             risk = f"{say(100 * chance, 3)}%" if chance >= 1e-5 else "below 0.001%"
             return f"{reason}. The chance of failing before then is {risk}."

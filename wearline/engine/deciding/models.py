@@ -38,6 +38,9 @@ class Reading(Model):
     """The unit has failed, whatever its level."""
     age: NonNegative | None = Field(None, examples=[2900])
     """Running time since the last replacement. Used by time_based and by ageing shocks."""
+    maintenance_in: NonNegative | None = Field(None, examples=[120])
+    """During a wait: the time that is left of it. The answer may then bring the next visit forward,
+    but never puts it off."""
     time: Moment | None = Field(None, examples=["2026-03-01T08:30:00Z"])
     """When the reading was taken. With a calendar time unit it gives due_at."""
 
