@@ -12,6 +12,7 @@ from typing import Annotated, TypeVar
 
 from fastapi import Depends, Request
 
+from wearline.service.fleet.catalog import Catalog
 from wearline.service.limits import MAX_COMPUTATIONS
 from wearline.service.problems import ProblemError
 from wearline.settings import Settings, usable_cores
@@ -30,6 +31,7 @@ class AppContext:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.database = Database.from_settings(settings)
+        self.catalog = Catalog(self.database)
         self.sweeper = Sweeper(settings, self.database)
         self.engine_loaded = False
         self.stopping = False

@@ -100,6 +100,10 @@ BODIES: dict[str, dict[str, Any]] = {
         "family": "opportunistic",
         "constraints": {"max_critical_probability": 0.001},
     },
+    "plan": {"scenario": SCENARIO, "policy": POLICY},
+    "asset": {"plan": "pipe-wall", "installed_at": "2018-04-01"},
+    "asset-reading": READING,
+    "asset-maintenance": {"time": "2026-11-05T14:00:00Z", "action": "repair", "level_after": 10.9},
 }
 
 

@@ -69,7 +69,8 @@ class EngineRoute(APIRoute):
 
     The endpoint takes `body`, a model, and optionally `context`; dependencies are not run. It
     returns a model. An `async def` runs on the event loop, so it must be quick. A `def` runs in the
-    compute pool, together with the parsing and writing of its JSON.
+    compute pool, together with the parsing and writing of its JSON. It must not wait for the
+    database there, but may return a coroutine that gives the response.
     """
 
     def get_route_handler(self) -> _Handler:
@@ -90,10 +91,16 @@ class EngineRoute(APIRoute):
                 await context.engine_ready()
             return answer(await call(await request.body(), context))
 
+        def work(body: bytes, context: AppContext) -> Any:
+            result = call(body, context)
+            return answer(result) if isinstance(result, BaseModel) else result
+
         async def in_pool(request: Request) -> Response:
             context: AppContext = request.app.state.context
             body = await request.body()
-            return await context.compute(lambda: answer(call(body, context)))
+            result = await context.compute(work, body, context)
+            response: Response = result if isinstance(result, Response) else await result
+            return response
 
         return on_loop if inspect.iscoroutinefunction(endpoint) else in_pool
 

@@ -14,9 +14,9 @@ _SERIALS = sa.bindparam("serials", expanding=True, type_=assets.c.serial.type)
 
 _APPEND = events.insert().values(recorded_at=Now())
 _REVISE = revisions.insert().values(recorded_at=Now())
-_BETWEEN = events.select().where(
-    events.c.asset.in_(_SERIALS), events.c.at.between(sa.bindparam("first"), sa.bindparam("last"))
-)
+_OF = events.select().where(events.c.asset.in_(_SERIALS))
+_AT = _OF.where(events.c.at.in_(sa.bindparam("moments", expanding=True)))
+_BETWEEN = _OF.where(events.c.at.between(sa.bindparam("first"), sa.bindparam("last")))
 
 _earlier = events.alias()
 _RENEWAL = (
@@ -65,11 +65,14 @@ def set_void(
     )
 
 
-def between(
-    connection: sa.Connection, serials: Collection[int], first: float, last: float
+def at(
+    connection: sa.Connection, serials: Collection[int], moments: Collection[float]
 ) -> Sequence[sa.RowMapping]:
-    """These assets' events from `first` to `last`, voided ones too, in no order."""
-    values = {"serials": list(serials), "first": first, "last": last}
+    """These assets' events at these moments, voided ones too, and perhaps others between."""
+    values: dict[str, Any] = {"serials": list(serials)}
+    if len(serials) * len(moments) <= 20_000:  # each pair is a search of the index
+        return connection.execute(_AT, values | {"moments": list(moments)}).mappings().all()
+    values |= {"first": min(moments), "last": max(moments)}
     return connection.execute(_BETWEEN, values).mappings().all()
 
 

@@ -1,0 +1,101 @@
+"""The final state depends on which events count, not on how they arrived."""
+
+import uuid
+
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from tests.support.fleet import ADAPTIVE, PERIODIC, THRESHOLD, day
+from wearline.service.fleet import assets, plans, recording
+from wearline.service.fleet.catalog import Catalog
+from wearline.service.fleet.facts import Report
+from wearline.service.fleet.models import AssetRequest, HistoryQuery
+from wearline.service.fleet.recording import Entry
+from wearline.service.fleet.worklist import Worklist, WorkQuery
+
+PLANS = [
+    ADAPTIVE,
+    THRESHOLD,
+    PERIODIC,
+    PERIODIC | {"policy": {"family": "time_based", "replacement_interval": 300}},
+    PERIODIC | {"policy": {"family": "continuous", "alarm_level": 8}},
+]
+
+times = st.integers(0, 12).map(lambda step: day(50 * step))
+levels = st.integers(65, 130).map(lambda tenths: tenths / 10)
+readings = st.builds(
+    Report,
+    st.just("reading"),
+    times,
+    st.one_of(levels, st.sampled_from([6.0, 7.5, 8.5])),
+    st.sampled_from([False] * 9 + [True]),
+    st.sampled_from([None] * 6 + ["inspection", "maintenance"]),
+)
+work = st.builds(Report, st.sampled_from(["repair", "replace"]), times, levels)
+
+
+def histories(events):
+    return st.lists(events, min_size=2, max_size=12, unique_by=lambda e: (e.time, e.rank))
+
+
+@pytest.fixture
+def catalog(database):
+    return Catalog(database)
+
+
+def outcome(catalog, name):
+    asset = assets.get(catalog.database, name)
+    work = Worklist(catalog.database, WorkQuery(plan=name)).page()["items"]
+    for part in (asset["decision"], *work):
+        for own in ("plan", "plan_version", "asset"):
+            part.pop(own, None)
+    counted = assets.history(catalog.database, name, HistoryQuery(voided=False))["items"]
+    return asset["state"], asset["decision"], work, [(e["time"], e["kind"]) for e in counted]
+
+
+def begin(catalog, content):
+    name = uuid.uuid4().hex
+    plans.save(catalog, name, plans.PlanRequest(**content))
+    assets.save(catalog, name, AssetRequest(plan=name, installed_at=day(0)))
+    return name
+
+
+def check_any_order(catalog, data, contents, events):
+    first, last = data.draw(st.sampled_from(contents)), data.draw(st.sampled_from(contents))
+    history = data.draw(histories(events))
+    mistakes = data.draw(st.lists(st.sampled_from(history), max_size=2))
+    repeats = data.draw(st.lists(st.sampled_from(history), max_size=6))
+    feed = data.draw(st.permutations(history + repeats))
+
+    tidy = begin(catalog, last)
+    for event in sorted(history, key=lambda event: (event.time, event.rank)):
+        if event not in mistakes:
+            assert recording.record(catalog, [Entry(tidy, event)])[0].status == "recorded"
+
+    messy, answers = begin(catalog, first), {}
+    change_at = data.draw(st.integers(1, len(feed)))
+    while feed:
+        size = data.draw(st.integers(1, 4))
+        batch, feed = feed[:size], feed[size:]
+        results = recording.record(catalog, [Entry(messy, event) for event in batch])
+        for event, result in zip(batch, results, strict=True):
+            slot = event.time, event.rank
+            assert result.status == ("repeated" if slot in answers else "recorded")
+            assert answers.setdefault(slot, result.answer) == result.answer or event in mistakes
+            if event in mistakes:
+                recording.set_void(catalog, messy, result.number, voided=True, reason=None)
+        if len(feed) < change_at:
+            plans.save(catalog, messy, plans.PlanRequest(**last))
+    assert outcome(catalog, messy) == outcome(catalog, tidy)
+
+
+ON_ONE_DATABASE = settings(
+    max_examples=60, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck)
+)
+
+
+@ON_ONE_DATABASE
+@given(data=st.data())
+def test_order_repeats_voids_and_versions_leave_the_same_state(catalog, data):
+    check_any_order(catalog, data, PLANS, st.one_of(readings, readings, readings, work))

@@ -1,0 +1,62 @@
+import csv
+import io
+import uuid
+
+from tests.support.fleet import PERIODIC, THRESHOLD, Asset, changed, day, every, new_plan, refused
+
+
+def test_order_filters_and_pages(api):
+    site = uuid.uuid4().hex
+    plan = new_plan(api, THRESHOLD)
+    by_meter = new_plan(api, changed(PERIODIC, "scenario", time_unit="km"))
+    Asset(api, plan, f"{site}/future", installed_at="2900-01-01")
+    Asset(api, plan, f"{site}/tie b")
+    Asset(api, plan, f"{site}/tie a", installed_at="2000-01-01T05:00+05:00")
+    Asset(api, plan, f"{site}/waits").read(day(50), 8.9)
+    Asset(api, plan, f"{site}/failed").read(day(400), failed=True)
+    Asset(api, plan, f"{site}/retired", retired=True)
+    Asset(api, by_meter, f"{site}/truck", installed_at=0)
+    Asset(api, by_meter, f"{site}/worn truck", installed_at=0).read(900, 7)
+
+    def listed(**filters):
+        items = every(api, "/worklist", prefix=site, limit=2, **filters)
+        return [item["asset"].partition("/")[2] for item in items]
+
+    overdue = ["worn truck", "waits", "tie a", "tie b", "failed"]
+    assert listed() == [*overdue, "future", "truck"]
+    assert [item["overdue"] for item in every(api, "/worklist", prefix=site)] == [True] * 5 + [
+        False
+    ] * 2
+    assert listed(overdue=True) == overdue
+    assert listed(overdue=False) == ["future", "truck"]
+    assert listed(due_before=day(365)) == overdue[:2]
+    assert listed(due_before="2000-12-31T02:00:01 02:00") == overdue[:4]
+    assert listed(due_before=400) == ["truck"]
+    assert listed(plan=by_meter) == ["worn truck", "truck"]
+    assert listed(action=["wait", "replace"]) == ["worn truck", "waits", "failed"]
+    assert refused(api.get("/worklist?due_before=soon")) == "due_before"
+    assert refused(api.get("/worklist?cursor=WzEsMl0")) == "cursor"
+
+
+def test_the_file_suits_excel_and_holds_no_formula(client):
+    plan = f"=1+{uuid.uuid4().hex}"
+    client.put(f"/plans/{plan}", json=PERIODIC).raise_for_status()
+    ids = [" =1+1", "+1", "-1", "=1+1", "@A1", 'Øst, "泵";=1']
+    for id in ids:
+        Asset(client, plan, id).read("2001-01-01T01:30+01:00", 11.5)
+    response = client.get("/worklist", params={"plan": plan}, headers={"Accept": "text/csv"})
+    assert response.content.startswith(b"\xef\xbb\xbfasset,action,due_at")
+    assert response.content.count(b"\r\n") == 7
+    rows = list(csv.DictReader(io.StringIO(response.content.decode("utf-8-sig"))))
+    assert [row["asset"] for row in rows] == [f"'{id}" for id in ids[:5]] + ids[5:]
+    assert [rows[0][name] for name in ("plan", "due_at", "level", "overdue")] == [
+        f"'{plan}",
+        "2002-01-01 00:30:00",
+        "11.5",
+        "TRUE",
+    ]
+    options = {"plan": plan, "format": "csv", "decimal": "comma", "limit": 2}
+    rows = list(
+        csv.DictReader(io.StringIO(client.get("/worklist", params=options).text), delimiter=";")
+    )
+    assert [row["level"] for row in rows] == ["11,5"] * 2

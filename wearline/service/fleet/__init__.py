@@ -1,0 +1,1 @@
+"""Plans, the assets that follow them, their histories and the worklist."""

@@ -1,0 +1,90 @@
+"""Plans made ready to decide. A version never changes, so each process may keep its own copy."""
+
+import threading
+from collections import OrderedDict
+
+import sqlalchemy as sa
+
+from wearline.engine import api
+from wearline.engine.requests import PolicyRequest
+from wearline.service.fleet.machine import Machine
+from wearline.service.fleet.unit import UnitMachine
+from wearline.service.problems import ProblemError
+from wearline.store import plans
+from wearline.store.database import Database
+
+_KEPT = 512
+
+
+class CompiledPlan:
+    """Raises InputError if the policy does not fit the scenario."""
+
+    def __init__(self, name: str, version: int, content: PolicyRequest) -> None:
+        self.name, self.version, self.scenario = name, version, content.scenario
+        self.decider = api.Decider(content.scenario, content.policy)
+        self.machine: Machine = UnitMachine(content.scenario, content.policy.family, self.decider)
+        self.units = [content.scenario.indicator.unit]
+        """The unit of measure of each level."""
+
+    def misreads(self, other: "CompiledPlan") -> str | None:
+        """Why a history recorded under the other plan would mean something else under this."""
+        pairs = [
+            (str(other.machine.clock), str(self.machine.clock)),
+            (other.machine.shape(), self.machine.shape()),
+        ]
+        pairs += [
+            (f"levels in {old}", f"levels in {new}")
+            for old, new in zip(other.units, self.units, strict=False)
+            if old and new and old.strip().lower() != new.strip().lower()
+        ]
+        return next((f"{old}, not {new}" for old, new in pairs if old != new), None)
+
+
+class Catalog:
+    """The versions used most recently. Only the database knows which one is current."""
+
+    def __init__(self, database: Database) -> None:
+        self.database = database
+        self._kept: OrderedDict[tuple[str, int], CompiledPlan] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def kept(self, name: str, version: int) -> CompiledPlan | None:
+        """Never touches the database."""
+        with self._lock:
+            if plan := self._kept.get((name, version)):
+                self._kept.move_to_end((name, version))
+        return plan
+
+    def at(self, connection: sa.Connection, name: str, version: int) -> CompiledPlan:
+        if plan := self.kept(name, version):
+            return plan
+        row = stored(connection, name, version)
+        content = f'{{"scenario": {row["scenario"]}, "policy": {row["policy"]}}}'
+        plan = CompiledPlan(name, version, PolicyRequest.model_validate_json(content))
+        with self._lock:
+            self._kept[name, version] = plan
+            if len(self._kept) > _KEPT:
+                self._kept.popitem(last=False)
+        return plan
+
+    def find(self, name: str, version: int | None = None) -> CompiledPlan:
+        """The current version, unless another is asked for."""
+        with self.database.read() as connection:
+            return self.at(connection, name, version or current_version(connection, name))
+
+
+def current_version(connection: sa.Connection, name: str) -> int:
+    if version := plans.current_version(connection, name):
+        return version
+    raise ProblemError(404, no_plan(name))
+
+
+def no_plan(name: str) -> str:
+    return f"There is no plan {name!r}. GET /plans lists them, and PUT /plans/NAME makes one."
+
+
+def stored(connection: sa.Connection, name: str, version: int) -> sa.RowMapping:
+    if row := plans.get(connection, name, version):
+        return row
+    latest = current_version(connection, name)
+    raise ProblemError(404, f"Plan {name!r} has no version {version}. Its latest is {latest}.")

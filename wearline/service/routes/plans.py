@@ -1,0 +1,60 @@
+"""Named, versioned pairs of a scenario and a policy."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Path, Query, Response
+
+from wearline.service.context import Context
+from wearline.service.examples import example
+from wearline.service.fleet import plans
+from wearline.service.fleet.names import Name, NamedRoute, Ordinal
+from wearline.service.fleet.serving import Plans, or_created, send
+from wearline.service.paging import PageQuery
+from wearline.service.problems import documented
+
+router = APIRouter(tags=["Plans"], route_class=NamedRoute, responses=documented(503))
+
+_Name = Annotated[Name, Path(description="The plan's name.", examples=["pipe-wall"])]
+_Version = Annotated[Ordinal | None, Query(description="Default: the current version.")]
+
+
+@router.get("/plans", summary="List plans", response_model=plans.PlanPage)
+def list_plans(query: Annotated[plans.PlanQuery, Query()], context: Context) -> Response:
+    """The current version of each, by name."""
+    return send(plans.page(context.database, query))
+
+
+@router.get(
+    "/plans/{name:path}/versions",
+    summary="List a plan's versions",
+    response_model=plans.PlanPage,
+    responses=documented(404),
+)
+def list_plan_versions(
+    name: _Name, query: Annotated[PageQuery, Query()], context: Context
+) -> Response:
+    """Oldest first."""
+    return send(plans.versions(context.database, name, query))
+
+
+@router.put(
+    "/plans/{name:path}",
+    summary="Save a plan",
+    response_model=plans.Plan,
+    responses=or_created(plans.Plan) | documented(409),
+)
+def put_plan(
+    name: _Name, body: Annotated[plans.PlanRequest, example("plan")], catalog: Plans
+) -> Response:
+    """A change makes a new version, under which the plan's assets are decided afresh before this
+    answers. Sending the same plan again changes nothing."""
+    plan, created = plans.save(catalog, name, body)
+    return send(plan, created=created)
+
+
+@router.get(
+    "/plans/{name:path}", summary="Get a plan", response_model=plans.Plan, responses=documented(404)
+)
+def get_plan(name: _Name, context: Context, version: _Version = None) -> Response:
+    """Every version stays readable."""
+    return send(plans.get(context.database, name, version))
