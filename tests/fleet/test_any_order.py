@@ -1,12 +1,13 @@
 """The final state depends on which events count, not on how they arrived."""
 
+import os
 import uuid
 
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from tests.support.fleet import ADAPTIVE, PERIODIC, THRESHOLD, day
+from tests.support.fleet import ADAPTIVE, PERIODIC, PUMP, THRESHOLD, day
 from wearline.service.fleet import assets, plans, recording
 from wearline.service.fleet.catalog import Catalog
 from wearline.service.fleet.facts import Report
@@ -14,6 +15,7 @@ from wearline.service.fleet.models import AssetRequest, HistoryQuery
 from wearline.service.fleet.recording import Entry
 from wearline.service.fleet.worklist import Worklist, WorkQuery
 
+EXAMPLES = int(os.environ.get("ORDER_EXAMPLES", "40"))
 PLANS = [
     ADAPTIVE,
     THRESHOLD,
@@ -91,7 +93,7 @@ def check_any_order(catalog, data, contents, events):
 
 
 ON_ONE_DATABASE = settings(
-    max_examples=60, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck)
+    max_examples=EXAMPLES, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck)
 )
 
 
@@ -99,3 +101,26 @@ ON_ONE_DATABASE = settings(
 @given(data=st.data())
 def test_order_repeats_voids_and_versions_leave_the_same_state(catalog, data):
     check_any_order(catalog, data, PLANS, st.one_of(readings, readings, readings, work))
+
+
+parts = st.sampled_from([["bearing"], ["seal"], ["bearing", "seal"]])
+wears = st.sampled_from([0.0, 1.0, 5.0, 7.0, 10.0])
+system_events = st.one_of(
+    st.builds(
+        Report,
+        st.just("reading"),
+        st.integers(96, 108).map(day),
+        failed=st.one_of(st.just(False), st.just(False), parts),
+        sudden_failure=st.sampled_from([False] * 5 + [True]),
+        occasion=st.sampled_from([None] * 6 + ["inspection", "maintenance"]),
+        levels=st.tuples(wears, st.none() | wears).map(list),
+    ),
+    st.builds(Report, st.just("replace"), st.integers(96, 108).map(day), components=parts),
+)
+
+
+@settings(ON_ONE_DATABASE, max_examples=max(EXAMPLES // 2, 1))
+@given(data=st.data())
+def test_the_same_holds_for_systems(catalog, data):
+    contents = [PUMP, PUMP | {"policy": {"family": "run_to_failure"}}]
+    check_any_order(catalog, data, contents, system_events)

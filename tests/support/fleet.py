@@ -24,6 +24,23 @@ PERIODIC = {
     "policy": {"family": "periodic", "inspection_interval": 365, "replacement_level": 8},
 }
 
+PUMP = {
+    "scenario": {
+        "time_unit": "day",
+        "components": [
+            {
+                "name": name,
+                "indicator": {"failure_level": 10, "unit": "mm"},
+                "degradation": {"process": "gamma", "mean_rate": rate, "variance_rate": 0.02},
+            }
+            for name, rate in (("bearing", 0.03), ("seal", 0.02))
+        ],
+        "sudden_failures": {"rate": 1e-3},
+        "lead_time": 5,
+    },
+    "policy": {"family": "opportunistic", "inspection_interval": 100, "replacement_levels": [6, 6]},
+}
+
 
 def day(number):
     return (START + timedelta(days=number)).isoformat().replace("+00:00", "Z")

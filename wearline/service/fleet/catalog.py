@@ -7,7 +7,9 @@ import sqlalchemy as sa
 
 from wearline.engine import api
 from wearline.engine.requests import PolicyRequest
+from wearline.engine.system.scenario import SystemScenario
 from wearline.service.fleet.machine import Machine
+from wearline.service.fleet.system import SystemMachine
 from wearline.service.fleet.unit import UnitMachine
 from wearline.service.problems import ProblemError
 from wearline.store import plans
@@ -22,9 +24,11 @@ class CompiledPlan:
     def __init__(self, name: str, version: int, content: PolicyRequest) -> None:
         self.name, self.version, self.scenario = name, version, content.scenario
         self.decider = api.Decider(content.scenario, content.policy)
-        self.machine: Machine = UnitMachine(content.scenario, content.policy.family, self.decider)
-        self.units = [content.scenario.indicator.unit]
-        """The unit of measure of each level."""
+        self.machine: Machine = (
+            SystemMachine(self.scenario, content.policy.family, self.decider)
+            if isinstance(self.scenario, SystemScenario)
+            else UnitMachine(self.scenario, content.policy.family, self.decider)
+        )
 
     def misreads(self, other: "CompiledPlan") -> str | None:
         """Why a history recorded under the other plan would mean something else under this."""
@@ -34,8 +38,10 @@ class CompiledPlan:
         ]
         pairs += [
             (f"levels in {old}", f"levels in {new}")
-            for old, new in zip(other.units, self.units, strict=False)
-            if old and new and old.strip().lower() != new.strip().lower()
+            for name, new in self.machine.units().items()
+            if (old := other.machine.units().get(name))
+            and new
+            and old.strip().lower() != new.strip().lower()
         ]
         return next((f"{old}, not {new}" for old, new in pairs if old != new), None)
 

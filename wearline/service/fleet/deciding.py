@@ -6,11 +6,10 @@ from fastapi.concurrency import run_in_threadpool
 from pydantic import ConfigDict, Field, SerializeAsAny, model_validator
 
 from wearline.engine import api
-from wearline.engine.deciding.models import Decision, Decisions, Reading
+from wearline.engine.deciding.models import Decision, Decisions
 from wearline.engine.errors import InputError
 from wearline.engine.policies import AnyPolicy
-from wearline.engine.requests import MAX_READINGS
-from wearline.engine.scenario import Scenario
+from wearline.engine.requests import MAX_READINGS, AnyReading, AnyScenario
 from wearline.engine.schema import Model
 from wearline.service.fleet.catalog import Catalog, CompiledPlan
 from wearline.service.fleet.names import Name, Ordinal
@@ -18,8 +17,8 @@ from wearline.service.problems import ProblemError
 
 
 class _Source(Model):
-    scenario: Scenario | None = None
-    """The asset and its costs."""
+    scenario: AnyScenario | None = None
+    """The asset and its costs: one unit, or a system with components."""
     policy: AnyPolicy | None = None
     """How the asset is maintained."""
     plan: Name | None = Field(None, examples=["pipe-wall"])
@@ -57,14 +56,14 @@ class _Source(Model):
 class DecideRequest(_Source):
     """What should happen next to this unit?"""
 
-    reading: Reading
+    reading: AnyReading
     """What is known about the unit now."""
 
 
 class DecideBatchRequest(_Source):
     """What should happen next to each of these units?"""
 
-    readings: list[Reading] = Field(max_length=MAX_READINGS)
+    readings: list[AnyReading] = Field(max_length=MAX_READINGS)
     """Independent readings, each with its own state."""
 
 

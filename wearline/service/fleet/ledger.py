@@ -46,7 +46,8 @@ def derived(plan: CompiledPlan, setup: Setup, standing: Standing, decision: str)
     if standing.due is not None and not setup.retired:
         due, queue = position(standing.due), assets.DATED
         if not plan.machine.clock.is_calendar:
-            queue = assets.METER_NOW if standing.state.work_ordered else assets.METER_LATER
+            is_now = standing.state.work_ordered or standing.decision.corrective
+            queue = assets.METER_NOW if is_now else assets.METER_LATER
     return {
         "plan_version": plan.version,
         "action": standing.decision.action,

@@ -42,6 +42,10 @@ class Machine(ABC):
         """What levels are given as, in words. Histories carry over where these are the same."""
 
     @abstractmethod
+    def units(self) -> dict[str, str | None]:
+        """Each level's unit of measure by component. A single unit's goes by the empty name."""
+
+    @abstractmethod
     def checked(self, event: Event) -> Event:
         """The event in its one stored spelling. Raises InputError if it cannot be true."""
 

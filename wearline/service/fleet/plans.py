@@ -8,8 +8,7 @@ from pydantic_core import from_json
 
 from wearline.engine.errors import InputError
 from wearline.engine.policies import AnyPolicy
-from wearline.engine.requests import PolicyRequest
-from wearline.engine.scenario import Scenario
+from wearline.engine.requests import AnyScenario, PolicyRequest
 from wearline.engine.schema import Model, Result
 from wearline.service.fleet.assets import Json, date
 from wearline.service.fleet.catalog import Catalog, CompiledPlan, current_version, stored
@@ -30,7 +29,7 @@ _Family = Annotated[Name | None, Field(examples=["adaptive"])]
 class PlanRequest(Model):
     """A scenario and a policy, or a finished job to take both from."""
 
-    scenario: Scenario | None = None
+    scenario: AnyScenario | None = None
     """The asset and its costs."""
     policy: AnyPolicy | None = None
     """How such assets are maintained."""
@@ -67,7 +66,7 @@ class PlanSummary(Model):
 class Plan(PlanSummary, Result):
     """One version of a plan, in full."""
 
-    scenario: Scenario
+    scenario: AnyScenario
     """The asset and its costs, with every default filled in."""
     policy: AnyPolicy
     """How such assets are maintained."""

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from datetime import datetime
 
-from wearline.engine.deciding.decide import Decider
+from wearline.engine.decider import Decider
 from wearline.engine.deciding.models import Reading
 from wearline.engine.deciding.state import GAUGE_NOISE
 from wearline.engine.errors import InputError
@@ -24,6 +24,9 @@ class UnitMachine(Machine):
 
     def shape(self) -> str:
         return f"one {machine.levels_are(self._indicator)} level"
+
+    def units(self) -> dict[str, str | None]:
+        return {"": self._indicator.unit}
 
     def checked(self, event: Event) -> Event:
         for field, is_for_systems in (

@@ -6,6 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, Response
 
 from wearline.engine.deciding.models import Decision, Decisions
+from wearline.engine.system.models import SystemDecision, SystemDecisions
 from wearline.service.context import AppContext, Context
 from wearline.service.examples import example
 from wearline.service.fleet import deciding
@@ -20,7 +21,11 @@ from wearline.service.routing import EngineRoute, answer
 router = APIRouter(tags=["Decide"], route_class=EngineRoute)
 
 
-@router.post("/decide", summary="Decide on one reading", response_model=Decision | PlanDecision)
+@router.post(
+    "/decide",
+    summary="Decide on one reading",
+    response_model=Decision | SystemDecision | PlanDecision,
+)
 async def decide(body: Annotated[DecideRequest, example("decide")], context: Context) -> Decision:
     """Inspect again, wait, repair or replace, with the date, the risk and the reason."""
     if body.plan is None:
@@ -29,7 +34,9 @@ async def decide(body: Annotated[DecideRequest, example("decide")], context: Con
 
 
 @router.post(
-    "/decide/batch", summary="Decide on many readings", response_model=Decisions | PlanDecisions
+    "/decide/batch",
+    summary="Decide on many readings",
+    response_model=Decisions | SystemDecisions | PlanDecisions,
 )
 def decide_batch(
     body: Annotated[DecideBatchRequest, example("decide-batch")], context: Context
