@@ -1,0 +1,45 @@
+"""Bias and coverage of the fit on simulated histories with known truth.
+
+python -m benchmarks.fit_coverage [histories a case] [assets]
+"""
+
+import sys
+from collections import Counter
+
+from tests.fitting.simulated import codes, fitted, simulate, simulate_repairs, study
+
+GAUGES = {"clean": (0, 0), "noisy": (1, 0), "rounded": (0, 2), "noisy, rounded": (1, 2)}
+EXPECTED = {"failure_level_missing", "gauge_noise"}
+
+
+def report(label, results, truth):
+    cells = [
+        f"{name} {ratio:.3f}±{error:.3f} {coverage:.0%}"
+        for name, (ratio, error, coverage) in study(results, truth).items()
+    ]
+    warned = Counter(code for result in results for code in codes(result) - EXPECTED)
+    print(f"{label:42}", " | ".join(cells), dict(warned), flush=True)
+
+
+def main(count=200, assets=10):
+    print("For each parameter: mean estimate over truth ± its standard error, and coverage.")
+    first = 0
+    for process in ("gamma", "inverse_gaussian"):
+        for shape in (0.5, 2, 16):
+            truth = {"mean_rate": 1, "variance_rate": 1 / shape}
+            for name, (noise, rounding) in GAUGES.items():
+                seeds = range(first, first := first + count)
+                histories = (simulate(s, process, shape, assets, 20, noise, rounding) for s in seeds)
+                results = [fitted(history, process=process) for history in histories]
+                gauge = {"measurement_std": noise / shape**0.5} if noise else {}
+                report(f"{process}, shape {shape}, {name}", results, truth | gauge)
+        truth = {"mean_rate": 1, "variance_rate": 0.5, "rate_gain": 0.05, "alpha": 2, "beta": 3}
+        for noise in (0, 0.5):
+            seeds = range(first, first := first + count)
+            histories = (simulate_repairs(seed, process, 2, assets, noise=noise) for seed in seeds)
+            results = [fitted(history, process=process) for history in histories]
+            report(f"{process}, repairs, noise {noise}", results, truth)
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

@@ -1,0 +1,1 @@
+"""From histories to wear models. `fit.fit` is the way in."""
