@@ -29,7 +29,9 @@ def main(count=200, assets=10):
             truth = {"mean_rate": 1, "variance_rate": 1 / shape}
             for name, (noise, rounding) in GAUGES.items():
                 seeds = range(first, first := first + count)
-                histories = (simulate(s, process, shape, assets, 20, noise, rounding) for s in seeds)
+                histories = (
+                    simulate(s, process, shape, assets, 20, noise, rounding) for s in seeds
+                )
                 results = [fitted(history, process=process) for history in histories]
                 gauge = {"measurement_std": noise / shape**0.5} if noise else {}
                 report(f"{process}, shape {shape}, {name}", results, truth | gauge)

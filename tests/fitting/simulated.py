@@ -74,7 +74,7 @@ def estimates(result):
 
 
 def study(results, truth):
-    """For each parameter: the mean estimate over the truth, its standard error, and the coverage."""
+    """For each parameter: the mean estimate over the truth, its standard error, the coverage."""
     figures = {}
     for name, true in truth.items():
         ratios = np.array([estimates(result)[name] / true for result in results])

@@ -9,6 +9,7 @@ from wearline.engine.deciding.models import RemainingLife
 from wearline.engine.evaluation import evaluate as evaluation
 from wearline.engine.evaluation.models import Evaluation, Path
 from wearline.engine.evaluation.path import simulate_path
+from wearline.engine.fitting import fit as fitting
 from wearline.engine.jit import CACHE_DIRECTORY
 from wearline.engine.requests import (
     CompareRequest,
@@ -134,4 +135,5 @@ def warm_up() -> None:
     evaluation.warm_up(Asset(decide.unit), decide.policy)
     table.warm_up(Asset(decide.unit))
     systems.warm_up()
+    fitting.warm_up()
     _COMPILED.touch()

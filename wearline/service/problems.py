@@ -13,6 +13,7 @@ from starlette.requests import ClientDisconnect
 
 from wearline.engine.errors import InputError
 from wearline.engine.schema import Model
+from wearline.service.history.models import ChoiceError, TooLargeError
 from wearline.service.validation import FieldError, explain
 from wearline.store.database import UNAVAILABLE, cause
 
@@ -84,7 +85,11 @@ def as_problem(request: Request, error: Exception) -> ProblemError:
     if isinstance(error, ProblemError):
         return error
     if isinstance(error, InputError):
-        return invalid([FieldError(field=error.field or "body", message=error.message)])
+        if isinstance(error, TooLargeError):
+            return ProblemError(413, error.message)
+        choices = error.choices if isinstance(error, ChoiceError) else None
+        field = error.field or "body"
+        return invalid([FieldError(field=field, message=error.message, choices=choices)])
     if isinstance(error, RequestValidationError):
         return invalid(_explain_request(request, error))
     if isinstance(error, HTTPException):

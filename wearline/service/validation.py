@@ -1,5 +1,6 @@
 """From Pydantic's errors to one error a field, under the plain dotted path that the user wrote."""
 
+import operator
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -22,6 +23,8 @@ class FieldError(Model):
     """The dotted path in the body, or the name of a parameter. List items count from 0."""
     message: str = Field(examples=["Must be below 1, not 95. For 95%, write 0.95."])
     """What is wrong and how to put it right."""
+    choices: list[str] | None = Field(None, examples=[["true", "false"]], exclude_if=operator.not_)
+    """Where a file can be read in several ways: the values of the parameter `field`."""
 
 
 def explain(errors: Sequence[Mapping[str, Any]], schema: _Schema) -> list[FieldError]:

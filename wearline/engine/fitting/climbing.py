@@ -43,7 +43,9 @@ def climb(
         information = scores @ scores.T + 1e-3 * np.eye(point.size)
         if not np.isfinite(information).all():
             raise FloatingPointError("its likelihood is not finite")
-        curvature = _update(curvature, information, move, None if before is None else before - slope)
+        curvature = _update(
+            curvature, information, move, None if before is None else before - slope
+        )
         free = ~(((point <= low) & (slope <= 0)) | ((point >= high) & (slope >= 0)))
         move = np.zeros(point.size)
         move[free] = np.linalg.solve(curvature[np.ix_(free, free)], slope[free])

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -33,7 +34,7 @@ class Cycles:
     """The error of floating point in a difference of levels."""
 
     def opens_cycle(self) -> Flags:
-        return self.rows.opens_asset() | (self.rows.event != READING) | self.unrecorded
+        return np.asarray(self.rows.opens_asset() | (self.rows.event != READING) | self.unrecorded)
 
     def left(self) -> Floats:
         """For each row, the wear left by the last maintenance. Failing that, the next reading's."""
@@ -67,7 +68,8 @@ def _latest(flags: Flags) -> Integers:
 
 def _ends_step(rows: History) -> Flags:
     measured_before = np.concatenate(([False], ~np.isnan(rows.level[:-1])))
-    return (rows.event == READING) & measured_before & ~rows.opens_asset() & ~rows.same_moment()
+    reading: Flags = rows.event == READING
+    return reading & measured_before & ~rows.opens_asset() & ~rows.same_moment()
 
 
 def find_cycles(history: History, options: FitOptions) -> Cycles:
@@ -103,9 +105,11 @@ def _start_at_zero(history: History, new_level: float) -> History:
     late = np.flatnonzero(history.opens_asset() & (history.time > 0) & (history.event != REPLACE))
     if not late.size:
         return history
-    added = {"asset": history.asset[late], "time": 0, "level": new_level, "event": 0, "line": 0}
-    columns = {name: np.insert(getattr(history, name), late, new) for name, new in added.items()}
-    return replace(history, **columns)
+    added: dict[str, Any] = {"time": 0, "level": new_level, "event": READING, "line": 0}
+    added["asset"] = history.asset[late]
+    for name, new in added.items():
+        added[name] = np.insert(getattr(history, name), late, new)
+    return replace(history, **added)
 
 
 def _direction(history: History, options: FitOptions) -> float:
@@ -150,19 +154,22 @@ def _returns_to_new(rows: History, ends: Integers, resolution: float) -> Flags:
     rate = max(float(change[~falls].sum() / time[~falls].sum()), 0.0)
     misses = (change - rate * time)[~falls]
     scatter = math.sqrt(np.mean(misses**2))
-    backward = change[(change < 0) & ~falls]
-    noise = min(1.3 * math.sqrt(np.mean(backward**2)), scatter) if backward.size else 0.0
     least = max(
-        6 * noise,
         2.5 * resolution,
         0.25 * float(np.quantile(before, 0.9)),
         2 * float(np.median(np.abs(change))),
     )
-    falls &= (-change > least) & (after < np.maximum(rate * time + 3 * scatter, 0.15 * before))
+    backward = change[(change < 0) & ~(falls & (-change > least))]
+    noise = min(1.3 * math.sqrt(np.mean(backward**2)), scatter) if backward.size else 0.0
+    falls &= (-change > max(least, 6 * noise)) & (
+        after < np.maximum(rate * time + 3 * scatter, 0.15 * before)
+    )
     # A single wrong reading is undone by its neighbour; a replacement is not.
     follows = np.diff(ends) == 1
     leap = (change > rate * time + 4 * 1.5 * np.median(np.abs(misses)))[1:] & follows
     falls[:-1] &= ~(leap & (change[1:] > -0.9 * change[:-1]))
-    falls[1:] &= ~(follows & (change[:-1] > -0.8 * change[1:]) & (after[1:] >= before[:-1] - 3 * noise))
+    falls[1:] &= ~(
+        follows & (change[:-1] > -0.8 * change[1:]) & (after[1:] >= before[:-1] - 3 * noise)
+    )
     found[ends[falls]] = True
     return found

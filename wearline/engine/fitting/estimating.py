@@ -72,8 +72,8 @@ class _Search:
         self.low[1] = math.log(max(hidden, plain.LEAST_VARIANCE))
         point[1] = max(point[1], self.low[1] + 2)
         backward = steps.wear[steps.wear < 0]
-        seen = math.sqrt(np.mean(backward**2)) if backward.size else math.sqrt(scatter) / 4
-        point[2] = max(point[2], math.log(seen / 3))
+        seen = math.sqrt(np.mean(backward**2)) if backward.size else math.sqrt(scatter) / 8
+        point[2] = max(point[2], math.log(seen / 1.5))
         return np.clip(point, self.low, self.high)
 
     def settle(self, steps: Steps, point: Floats, fixed: int | None = None) -> tuple[Terms, Summit]:
@@ -124,7 +124,7 @@ class _Search:
         return summit.point if gap @ summit.information @ gap > 14 else point
 
     def _information(self, terms: Terms, summit: Summit) -> Floats:
-        information = summit.information[np.ix_(self.free, self.free)]
+        information: Floats = summit.information[np.ix_(self.free, self.free)]
         if len(self.steps) > _LARGE:
             return information
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from wearline.engine.asset import say
 from wearline.engine.errors import InputError
-from wearline.engine.fitting import plots, remarks, repairs, suitability
+from wearline.engine.fitting import blemishes, plots, remarks, repairs, suitability
 from wearline.engine.fitting.cycles import Cycles, find_cycles
 from wearline.engine.fitting.estimating import estimate
-from wearline.engine.fitting.gauge import Gauge, join, judge_gauge, quiet_gauge, stalled
+from wearline.engine.fitting.gauge import Gauge, judge_gauge, quiet_gauge
 from wearline.engine.fitting.history import History, sort
 from wearline.engine.fitting.intervals import intervals
 from wearline.engine.fitting.models import Candidate, FitOptions, FittedIndicator, WearFit
@@ -44,12 +44,20 @@ class _Fitting:
         self.warnings = remarks.on_history(cycles, options)
         steps = cycles.steps()
         _check_steps(steps, cycles.fuzz)
+        steps, slips = blemishes.bridge_slips(steps, cycles.resolution)
+        steps, stalls = blemishes.bridge_stalls(steps, cycles.resolution, cycles.fuzz)
+        self.warnings += slips + stalls
+        _check_steps(steps, cycles.fuzz)
         time_unit, self.wear_unit = float(steps.time.mean()), math.sqrt(np.mean(steps.wear**2))
         rate_unit = self.wear_unit / time_unit
-        self.units = Parameters(rate_unit, rate_unit * self.wear_unit, self.wear_unit, 1 / time_unit)
+        self.units = Parameters(
+            rate_unit, rate_unit * self.wear_unit, self.wear_unit, 1 / time_unit
+        )
         if not all(1 / LARGEST**3 < unit < LARGEST / 1e3 for unit in self.units):
-            raise InputError("body", "The levels and times are too far apart in size. Rescale them.")
-        steps = replace(
+            raise InputError(
+                "body", "The levels and times are too far apart in size. Rescale them."
+            )
+        self.steps = replace(
             steps,
             time=steps.time / time_unit,
             age=steps.age / time_unit,
@@ -57,23 +65,7 @@ class _Fitting:
             left=steps.left / self.wear_unit,
         )
         self.fuzz = cycles.fuzz / self.wear_unit
-        self.steps, self.gauge = self._judge_gauge(steps)
-
-    def _judge_gauge(self, steps: Steps) -> tuple[Steps, Gauge]:
-        resolution, fuzz = self.cycles.resolution / self.wear_unit, self.fuzz
-        if steps.wear.min() >= -fuzz and (stalls := stalled(steps, resolution, fuzz)).any():
-            joined = join(steps, stalls)
-            if len(joined) < 2 or len(steps) - len(joined) < stalls.sum():
-                return steps, Gauge(resolution, noisy=True)
-            lines = steps.line[stalls]
-            message = (
-                f"The level stands still at line {suitability.listed(lines, lines.size)}, more "
-                "exactly than wear or rounding explains, as a copied reading would. Each such step "
-                "was joined to its neighbour, which keeps the total wear and time."
-            )
-            self.warnings.append(Notice(code="stalled_readings", message=message))
-            steps = joined
-        return steps, judge_gauge(steps, resolution, fuzz)
+        self.gauge = judge_gauge(self.steps, cycles.resolution / self.wear_unit, self.fuzz)
 
     def _rank(self) -> list[Estimate]:
         with_gain, warnings = repairs.judge_gain(self.cycles, self.steps)
@@ -124,13 +116,15 @@ class _Fitting:
         names = self.cycles.rows.names
         differences, fleet_error = suitability.compare_assets(residuals, names, rate_unit, tails)
         self.warnings += suitability.check_linearity(residuals, rate_unit) + differences
-        self.warnings += suitability.check_readings(residuals)
         if not best.converged:
             message = "The search for the best fit did not settle. Treat the estimates as rough."
             self.warnings.append(Notice(code="not_converged", message=message))
         limits, units = intervals(best, residuals, fleet_error), self.units._asdict()
         return {
-            name.replace("noise", "measurement_std"): (limits[name][0] * unit, limits[name][1] * unit)
+            name.replace("noise", "measurement_std"): (
+                limits[name][0] * unit,
+                limits[name][1] * unit,
+            )
             for name, unit in units.items()
             if name in limits
         }

@@ -73,7 +73,7 @@ def merge_moments(history: History, new_level: float, sign: float) -> tuple[Hist
     earlier = np.where(history.opens_asset()[heads], np.nan, np.nan_to_num(wear[heads - 1]))[moment]
     after = wear[tails][moment]
     after = np.where(np.isnan(after) & (work == REPLACE), 0.0, after)
-    limit = np.where(np.isnan(after), earlier, np.minimum((earlier + after) / 2, earlier))
+    limit = np.where(np.isnan(after), earlier, np.minimum((earlier + 3 * after) / 4, earlier))
     done = (wear < limit) | (np.isnan(earlier) & (wear == after))
     event = np.where((history.event != READING) | done, work, READING)
     order = np.lexsort((event, moment))

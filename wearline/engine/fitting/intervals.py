@@ -46,6 +46,8 @@ def _variance_limits(best: Estimate) -> tuple[float, float]:
         return best.variance_limits()
     # A chi-square with as many degrees of freedom as give the estimate's standard error.
     variance_rate, freedom = best.parameters.variance_rate, 2 / best.errors["variance_rate"] ** 2
-    low, high = variance_rate * max(freedom, 1) / special.chdtri(max(freedom - 1, 1), [0.025, 0.975])
+    low, high = (
+        variance_rate * max(freedom, 1) / special.chdtri(max(freedom - 1, 1), [0.025, 0.975])
+    )
     unresolved = variance_rate <= LEAST_VARIANCE or freedom < 1
     return 0.0 if unresolved else float(low), float(high)

@@ -14,6 +14,9 @@ from wearline.engine.processes import inverse_gaussian
 from wearline.engine.processes.law import GAMMA
 from wearline.engine.processes.special import gammainc
 
+REACH = 5.0
+"""The window holds the true levels within this many deviations of a reading."""
+
 _HALF_LOG_TWO_PI = 0.5 * math.log(2.0 * math.pi)
 _LOGS = np.log(np.maximum(np.arange(512.0), 1.0))
 _CUT = 2.5
@@ -108,13 +111,17 @@ def _fill_weights(
 
 @kernel
 def _fill_normal(phase: float, noise: float, chances: Floats) -> None:
-    """The density of a reading `phase` cells above the middle, from each cell."""
+    """The density of a reading `phase` cells above the middle, from each cell.
+
+    It is lowered to reach 0 at `REACH`, so that a wider window makes no jump in the likelihood.
+    """
     offset = -(chances.size // 2) - phase
     precision = 1.0 / (noise * noise)
     value = math.exp(-0.5 * offset * offset * precision - _HALF_LOG_TWO_PI) / noise
     ratio, decay = math.exp(-(offset + 0.5) * precision), math.exp(-precision)
+    edge = math.exp(-0.5 * REACH * REACH - _HALF_LOG_TWO_PI) / noise
     for i in range(chances.size):
-        chances[i] = value
+        chances[i] = value - edge if value > edge else 0.0
         value *= ratio
         ratio *= decay
 
@@ -135,7 +142,7 @@ def filter_steps(
 
     One entry a step: `times` and `cells` (the lattice's spacing) are in the standard process's
     units, and `moves`, like `noise`, in cells. `chances` has one entry for each cell of the window,
-    an odd number. If `rounded` it holds the density of a reading from that cell; else it is scratch.
+    an odd number. If `rounded` it holds the density of a reading from each; else it is scratch.
     """
     size = chances.size
     densities = np.empty(times.size)

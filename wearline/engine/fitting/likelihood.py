@@ -6,14 +6,12 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from wearline.engine.fitting.lattice import filter_steps, whiten
+from wearline.engine.fitting.lattice import REACH, filter_steps, whiten
 from wearline.engine.fitting.steps import Parameters, Steps
 from wearline.engine.jit import Floats
 
 Terms = Callable[[Parameters], Floats]
 
-_REACH = 5.0
-"""The window holds the true levels within this many deviations of a reading."""
 _FINEST = 6.0
 """The most cells to one deviation of the noise, which bounds the window's size."""
 
@@ -46,7 +44,7 @@ class Lattice:
         # Rounding that is finer than the noise acts as more noise.
         self.rounded = resolution > guess.noise
         if self.rounded:
-            finest = (resolution + 2 * _REACH * guess.noise) / (2 * _REACH * _FINEST)
+            finest = (resolution + 2 * REACH * guess.noise) / (2 * REACH * _FINEST)
             self.cells = math.ceil(resolution / max(min(error / 3, smooth / 2), finest)) | 1
             self.spacing = resolution / self.cells
             on_grid = np.round(steps.wear / resolution) * self.cells
@@ -67,7 +65,7 @@ class Lattice:
             chances = _rounding_chances(self.cells, noise)
         else:
             noise = math.sqrt(error_variance) / spacing
-            chances = np.empty(2 * math.ceil(_REACH * noise) + 1)
+            chances = np.empty(2 * math.floor(REACH * noise + 0.5) + 1)
         densities = filter_steps(
             self.kind,
             times,
@@ -90,7 +88,7 @@ def _rounding_chances(cells: int, noise: float) -> Floats:
     """The density of a reading from each cell of the window, for a gauge step of `cells` cells."""
     if noise == 0:
         return np.full(cells, 1 / cells)
-    half = cells // 2 + math.ceil(_REACH * noise)
+    half = cells // 2 + math.ceil(REACH * noise)
     edges = np.arange(-half - 0.5, half + 1)
 
     def integral(distance: Floats) -> Floats:
@@ -99,4 +97,5 @@ def _rounding_chances(cells: int, noise: float) -> Floats:
         return np.asarray(distance * special.ndtr(score) + noise * peak)
 
     chances = np.diff(integral(edges + cells / 2) - integral(edges - cells / 2))[: half + 1]
+    chances = np.maximum(chances - integral(np.array(-REACH * noise)), 0.0)
     return np.concatenate((chances, chances[-2::-1])) / cells

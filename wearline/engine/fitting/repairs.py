@@ -62,7 +62,9 @@ def repair_effect(cycles: Cycles, parameters: Parameters, error_variance: float)
             f"shortly before and the level afterwards, and {count} of {every.size} have both."
         )
         return Effect(None, {}, [Notice(code="too_few_repairs", message=message)])
-    after, previous, room, doubt = (part[usable] for part in (rows.level[at], previous, room, doubt))
+    after, previous, room, doubt = (
+        part[usable] for part in (rows.level[at], previous, room, doubt)
+    )
     shares = (after - previous) / room
     blur = (error_variance * (1 + (previous > 0) * (1 - shares) ** 2) + doubt * shares**2) / room**2
     deeper = int((shares < -0.02 - 3 * np.sqrt(blur)).sum())
@@ -72,7 +74,9 @@ def repair_effect(cycles: Cycles, parameters: Parameters, error_variance: float)
             f"{deeper} of {count} repairs left less wear than the repair before, which a partial "
             f"repair cannot. Use to_level repairs, with a restart_level near {say(level)}."
         )
-        return Effect(RepairEffect(kind="to_level"), {}, [Notice(code="deep_repairs", message=message)])
+        return Effect(
+            RepairEffect(kind="to_level"), {}, [Notice(code="deep_repairs", message=message)]
+        )
     mean = float(shares.mean())
     squares = (shares - mean) ** 2 * count / (count - 1) - blur
     variance = max(float(squares.mean()), 1e-4 * mean * (1 - mean))

@@ -36,6 +36,10 @@ class Steps:
     def __len__(self) -> int:
         return self.time.size
 
+    def misses(self) -> Floats:
+        """How far each step is from total wear over total time."""
+        return np.asarray(self.wear - self.wear.sum() / self.time.sum() * self.time)
+
     def take(self, places: Integers) -> Self:
         part = type(self)(*(getattr(self, field.name)[places] for field in fields(self)))
         part.first[np.diff(places, prepend=-2) != 1] = True
@@ -96,5 +100,7 @@ class Residuals:
 
     def standardised(self, values: Floats) -> Floats:
         steps = self.steps
-        free, spreads = whiten(values, self.variances, steps.first, steps.exact, self.error_variance)
+        free, spreads = whiten(
+            values, self.variances, steps.first, steps.exact, self.error_variance
+        )
         return free / np.sqrt(spreads)

@@ -8,7 +8,6 @@ from scipy import special
 
 from wearline.engine.asset import say
 from wearline.engine.fitting.steps import Residuals
-from wearline.engine.jit import Floats
 from wearline.engine.schema import Notice
 
 _CHANCE = 0.002
@@ -33,7 +32,8 @@ def check_linearity(residuals: Residuals, rate_unit: float) -> list[Notice]:
     for groups in (np.zeros_like(cycle), cycle):
         weights = np.bincount(groups, residuals.time**2)
         trend, rest = (
-            values - residuals.time * (np.bincount(groups, residuals.time * values) / weights)[groups]
+            values
+            - residuals.time * (np.bincount(groups, residuals.time * values) / weights)[groups]
             for values in (aged, residuals.values)
         )
         freedom, size = len(steps) - weights.size - 1, float(trend @ trend)
@@ -85,9 +85,14 @@ def compare_assets(
     scatter = max(float(residuals.values @ residuals.values) - between, 1e-12) / within
     # Wear that comes in jumps makes sums of squares vary more than normal theory allows.
     kurtosis = tail_weight * float(np.mean(1 / np.bincount(steps.asset, steps.time)[present]))
-    ratio = between / (count - 1) / scatter
-    chance = float(special.fdtrc((count - 1) / (1 + kurtosis / 2), within, ratio))
-    spread = math.sqrt(max(between - (count - 1) * scatter, 0.0) / weights.sum())
+    # Dividing each asset's sum by its own time would be biased where cycles end at a threshold.
+    total, squares = float(weights.sum()), float(weights @ weights)
+    if total**2 <= (1 + 1e-6) * squares:  # one asset holds nearly all the time
+        return [], None
+    ratio = float(sums @ sums) / (total - squares / total) / scatter
+    freedom = max(total**2 / squares - 1, 1) / (1 + kurtosis / 2)
+    chance = float(special.fdtrc(freedom, within, ratio))
+    spread = math.sqrt(max(ratio - 1, 0.0) * scatter * total / squares)
     if chance > _CHANCE or spread < 0.05 * abs(residuals.rate):
         return [], None
     rates = (residuals.rate + sums / weights) * rate_unit
@@ -102,29 +107,6 @@ def compare_assets(
     )
     error = math.sqrt(float(sums @ sums) * count / (count - 1)) / float(weights.sum())
     return [Notice(code="assets_differ", message=message)], (error, count - 1)
-
-
-def check_readings(residuals: Residuals) -> list[Notice]:
-    """Steps backward that are far beyond the scatter of all the others."""
-    steps = residuals.steps
-    backward = -steps.wear[steps.wear < 0]
-    if not backward.size:
-        return []
-    usual = _robust_scatter(steps.wear - np.median(steps.wear / steps.time) * steps.time)
-    limit = 8 * max(usual, float(np.median(backward)) if backward.size > 4 else 0.0)
-    lines = steps.line[steps.wear < -limit]
-    if not limit or not lines.size:
-        return []
-    message = (
-        f"The level recovers far more than the gauge explains at line {listed(lines, lines.size)}. "
-        "These steps were kept, and they inflate measurement_std. Look for a slip of the pen "
-        "there or in the reading before, or for a repair that has no row."
-    )
-    return [Notice(code="suspect_readings", message=message)]
-
-
-def _robust_scatter(values: Floats) -> float:
-    return float(np.quantile(np.abs(values), 0.8)) / 1.28
 
 
 def _odds(chance: float) -> str:

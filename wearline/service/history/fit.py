@@ -24,6 +24,10 @@ _EVENTS = {None: READING, "repair": REPAIR, "replace": REPLACE}
 _EPOCH = datetime(1970, 1, 1)
 
 
+def fit_body_as_json(body: bytes, content_type: str, parameters: FitParameters) -> str:
+    return fit_body(body, content_type, parameters).model_dump_json()
+
+
 def fit_body(body: bytes, content_type: str, parameters: FitParameters) -> Fit:
     """Fields of a form, and keys beside JSON readings, count as parameters; the query's win."""
     upload = unpack(body, content_type, parameters.encoding)
@@ -96,9 +100,17 @@ def _usable(read: Rows, rows: list[Row], parameters: FitParameters) -> list[Row]
     if not usable:
         raise InputError("body", f"No row can be used.{_first_skipped(read)}")
     if read.columns.get("asset", "").lower() == "id" and not parameters.asset_column:
-        ids = sorted(int(row.asset) for row in usable if row.asset.isdecimal() and len(row.asset) < 16)
-        counts = len(set(ids)) == len(usable) > 2 and ids[-1] - ids[0] < len(ids) + len(read.skipped)
-        if counts and len({row.time for row in usable}) == len(usable) and parameters.new_level is None:
+        ids = sorted(
+            int(row.asset) for row in usable if row.asset.isdecimal() and len(row.asset) < 16
+        )
+        counts = len(set(ids)) == len(usable) > 2 and ids[-1] - ids[0] < len(ids) + len(
+            read.skipped
+        )
+        if (
+            counts
+            and len({row.time for row in usable}) == len(usable)
+            and parameters.new_level is None
+        ):
             message = "The id column only counts the rows, so all were taken as one asset's."
             read.warnings.append(Notice(code="column_assumed", message=message))
             read.columns = {role: name for role, name in read.columns.items() if role != "asset"}

@@ -11,11 +11,8 @@ from wearline.engine.errors import InputError
 from wearline.service.history.models import MAX_BYTES, MAX_ROWS, too_large
 from wearline.service.history.text import decode, is_binary
 
-MAX_BODY = MAX_BYTES + 2**16
-"""Leaves room for a form's own lines around a file of the largest size."""
-
 _MAX_PARTS = 50
-_MAX_JSON_VALUES = 12 * MAX_ROWS
+_MAX_JSON_VALUES = 6 * MAX_ROWS
 _LISTS = ("readings", "items", "rows", "data", "results", "member", "value", "d")
 
 

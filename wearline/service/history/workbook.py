@@ -28,7 +28,16 @@ _FILLED_CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,9})(\d{1,18})["'][^<>/]
 _UNPLACED_CELL = re.compile(rb"<(?:\w{1,20}:)?c(?:>|\s(?![^<>]{0,200}\br=))")
 _ROW = re.compile(rb"""<(?:\w{1,20}:)?row\b(?:[^<>]{0,200}?\br=["'](\d{1,18}))?""")
 _SHARED_TEXT = re.compile(rb"""t=["']s["'][^<>]{0,200}>\s*<[\w:]{1,22}>(\d{1,9})<""")
-_DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
+_DAMAGED = (
+    CalamineError,
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    RuntimeError,
+    ValueError,
+    OverflowError,
+    OSError,
+)
 
 
 def read_workbook(data: bytes, sheet: str | None) -> Table:
@@ -38,11 +47,14 @@ def read_workbook(data: bytes, sheet: str | None) -> Table:
         return _choose_sheet(book, sheet)
     except InputError:
         raise
-    except (CalamineError, *_DAMAGED) as error:
+    except BaseException as error:
         raise _damaged(error) from None
 
 
-def _damaged(error: BaseException) -> InputError:
+def _damaged(error: BaseException) -> BaseException:
+    """The refusal, if the file is to blame. The library's panics have no class to import."""
+    if not isinstance(error, _DAMAGED) and type(error).__name__ != "PanicException":
+        return error
     return InputError("body", f"The workbook cannot be opened ({quote(error)}). Save it again.")
 
 
@@ -118,5 +130,5 @@ def _records(sheet: CalamineSheet) -> Iterator[Record]:
         for line, cells in enumerate(sheet.iter_rows() if sheet.end else (), 1):
             if any(cell != "" and (not isinstance(cell, str) or cell.strip()) for cell in cells):
                 yield line, cells
-    except (ValueError, OverflowError) as error:
+    except BaseException as error:
         raise _damaged(error) from None

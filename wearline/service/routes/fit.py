@@ -1,0 +1,50 @@
+"""From a history of readings to a wear model."""
+
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Request, Response
+
+from wearline.service.context import AppContext, Context
+from wearline.service.history.answer import Fit, FitParameters
+from wearline.service.history.apart import Apart, BusyError, is_heavy
+from wearline.service.history.fit import fit_body_as_json
+from wearline.service.history.specification import REQUEST_BODY
+from wearline.service.problems import ProblemError, documented
+
+router = APIRouter(tags=["Fit"])
+
+_apart = Apart()
+
+
+@router.post(
+    "/fit",
+    summary="Fit the wear model",
+    response_model=Fit,
+    responses=documented(413, 429),
+    openapi_extra={"requestBody": REQUEST_BODY},
+)
+async def fit(
+    request: Request, parameters: Annotated[FitParameters, Query()], context: Context
+) -> Response:
+    """Turns inspection readings into the `degradation` and `indicator` of a scenario.
+
+    Send CSV, TSV, xlsx or JSON, as the body or as a form's file. Where the file can be read in
+    several ways, the 422 names the parameter that settles it and lists its `choices`.
+    """
+    body, content_type = await request.body(), request.headers.get("content-type", "")
+    return await answer(context, is_heavy(body), fit_body_as_json, body, content_type, parameters)
+
+
+async def answer(
+    context: AppContext, heavy: bool, function: Callable[..., str], *given: Any
+) -> Response:
+    """The JSON that `function` gives: in the compute pool or, if `heavy`, in another process."""
+    if not heavy:
+        return Response(await context.compute(function, *given), media_type="application/json")
+    await context.engine_ready()
+    try:
+        text = await _apart.run(context.settings.job_time_limit, function, *given)
+    except BusyError:
+        raise ProblemError(429, "Too many large histories are waiting. Try again soon.") from None
+    return Response(text, media_type="application/json")
