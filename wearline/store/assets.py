@@ -4,7 +4,7 @@ Whoever changes an asset or its history locks the asset's row first. Several are
 order of their ids, so nothing can deadlock.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 import sqlalchemy as sa
@@ -55,6 +55,19 @@ def behind(connection: sa.Connection, plan: str, version: int) -> Sequence[str]:
     """The ids of the plan's assets whose decision an earlier version made."""
     query = sa.select(assets.c.id).where(assets.c.plan == plan, assets.c.plan_version < version)
     return connection.scalars(query.order_by(assets.c.id)).all()
+
+
+def plans_of(connection: sa.Connection, ids: Sequence[str]) -> Iterator[tuple[str, str, int]]:
+    """The id of each that exists, and the plan and the version that made its decision."""
+    query = sa.select(assets.c.id, assets.c.plan, assets.c.plan_version)
+    for start in range(0, len(ids), 1000):
+        some = assets.c.id.in_(ids[start : start + 1000])
+        yield from connection.execute(query.where(some)).tuples().all()
+
+
+def event_total(connection: sa.Connection, plan: str) -> int:
+    query = sa.select(sa.func.sum(assets.c.event_count)).where(assets.c.plan == plan)
+    return int(connection.scalar(query) or 0)
 
 
 def by_id(

@@ -118,12 +118,13 @@ def revisions_of(
     return connection.execute(query.order_by(revisions.c.serial).limit(limit)).mappings().all()
 
 
-def of_plan(connection: sa.Connection, plan: str) -> Iterator[tuple[str, str, str]]:
-    """The asset's id and setup, and the data, of each event that counts: by asset, in time."""
+def of_plan(connection: sa.Connection, plan: str) -> Iterator[tuple[str, str, int, str]]:
+    """The asset's id and setup, with the number and data of each event that counts, in order."""
     query = (
-        sa.select(assets.c.id, assets.c.setup, events.c.data)
+        sa.select(assets.c.id, assets.c.setup, events.c.number, events.c.data)
         .join(events)
         .where(assets.c.plan == plan, _LIVE)
         .order_by(assets.c.id, *_ORDER)
     )
-    yield from connection.execute(query.execution_options(yield_per=10_000)).tuples()
+    with connection.execute(query.execution_options(yield_per=10_000)) as result:
+        yield from result.tuples()

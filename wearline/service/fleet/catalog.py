@@ -2,6 +2,7 @@
 
 import threading
 from collections import OrderedDict
+from collections.abc import Collection
 
 import sqlalchemy as sa
 
@@ -12,7 +13,7 @@ from wearline.service.fleet.machine import Machine
 from wearline.service.fleet.system import SystemMachine
 from wearline.service.fleet.unit import UnitMachine
 from wearline.service.problems import ProblemError
-from wearline.store import plans
+from wearline.store import assets, plans
 from wearline.store.database import Database
 
 _KEPT = 512
@@ -77,6 +78,15 @@ class Catalog:
         """The current version, unless another is asked for."""
         with self.database.read() as connection:
             return self.at(connection, name, version or current_version(connection, name))
+
+    def systems_among(self, asset_ids: Collection[str]) -> set[str]:
+        """Those of the assets whose plans are for systems."""
+        with self.database.read() as connection:
+            return {
+                asset_id
+                for asset_id, name, version in assets.plans_of(connection, list(asset_ids))
+                if isinstance(self.at(connection, name, version).machine, SystemMachine)
+            }
 
 
 def current_version(connection: sa.Connection, name: str) -> int:

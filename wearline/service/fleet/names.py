@@ -15,6 +15,7 @@ from wearline.service.routing import JsonRoute
 
 _Position = TypeVar("_Position")
 
+_LONGEST = 255
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f\ufffd]")
 
 
@@ -24,7 +25,11 @@ def _printable(text: str) -> str:
     return text
 
 
-Name = Annotated[str, Field(min_length=1, max_length=255), AfterValidator(_printable)]
+def is_name(text: str) -> bool:
+    return 0 < len(text) <= _LONGEST and not _UNPRINTABLE.search(text)
+
+
+Name = Annotated[str, Field(min_length=1, max_length=_LONGEST), AfterValidator(_printable)]
 Text = Annotated[str, Field(max_length=1000), AfterValidator(_printable)]
 Count = Annotated[int, Field(ge=0, lt=2**31)]
 Serial = Annotated[int, Field(ge=0, lt=2**63)]

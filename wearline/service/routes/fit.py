@@ -4,9 +4,12 @@ from collections.abc import Callable
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
 
+from wearline.engine.errors import InputError
 from wearline.service.context import AppContext, Context
-from wearline.service.history.answer import Fit, FitParameters
+from wearline.service.fleet import fitting
+from wearline.service.history.answer import Fit
 from wearline.service.history.apart import Apart, BusyError, is_heavy
 from wearline.service.history.fit import fit_body_as_json
 from wearline.service.history.specification import REQUEST_BODY
@@ -25,15 +28,31 @@ _apart = Apart()
     openapi_extra={"requestBody": REQUEST_BODY},
 )
 async def fit(
-    request: Request, parameters: Annotated[FitParameters, Query()], context: Context
+    request: Request, parameters: Annotated[fitting.FitQuery, Query()], context: Context
 ) -> Response:
     """Turns inspection readings into the `degradation` and `indicator` of a scenario.
 
     Send CSV, TSV, xlsx or JSON, as the body or as a form's file. Where the file can be read in
-    several ways, the 422 names the parameter that settles it and lists its `choices`.
+    several ways, the 422 names the parameter that settles it and lists its `choices`. With `plan`,
+    send no history: the stored ones of that plan's assets are used.
     """
     body, content_type = await request.body(), request.headers.get("content-type", "")
+    if parameters.plan is not None:
+        return await _fit_plan(context, parameters.plan, parameters, body)
     return await answer(context, is_heavy(body), fit_body_as_json, body, content_type, parameters)
+
+
+async def _fit_plan(
+    context: AppContext, plan: str, parameters: fitting.FitQuery, body: bytes
+) -> Response:
+    if body.strip() not in (b"", b"{}", b"null"):
+        raise InputError("plan", "Send either a history or the name of a plan, not both.")
+    await context.engine_ready()
+    source = await run_in_threadpool(fitting.source, context.catalog, plan, parameters)
+    if source.is_large:
+        return await answer(context, True, fitting.gather_and_fit, context.settings, source)
+    gathered = await run_in_threadpool(fitting.gather, context.database, source)
+    return await answer(context, False, fitting.fit_as_json, gathered, source.parameters)
 
 
 async def answer(

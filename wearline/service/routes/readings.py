@@ -1,0 +1,65 @@
+"""Many assets' readings and maintenance at once."""
+
+import asyncio
+from contextlib import nullcontext
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+
+from wearline.service.context import Context
+from wearline.service.fleet.models import RoundRow
+from wearline.service.fleet.round_file import read_body
+from wearline.service.fleet.rounds import RoundResult, record_round
+from wearline.service.fleet.serving import Plans
+from wearline.service.history.apart import Apart, is_heavy
+from wearline.service.history.models import ReadOptions
+from wearline.service.history.specification import REQUEST_BODY
+from wearline.service.problems import documented
+
+router = APIRouter(tags=["Assets"], responses=documented(503))
+
+_READ_HERE = 2 * 2**20
+"""Up to this size a text is read sooner than a process starts."""
+_apart, _large_rounds = Apart(), asyncio.Semaphore(2)
+
+_ROWS = [
+    {"asset": "P-101", "time": "2026-06-01T09:00:00Z", "level": 7.9},
+    {"asset": "P-101", "time": "2026-11-05T14:00:00Z", "level": 10.9, "event": "repair"},
+]
+_JSON: dict[str, Any] = {
+    "schema": {
+        "type": "object",
+        "properties": {"readings": {"type": "array", "items": RoundRow.model_json_schema()}},
+        "required": ["readings"],
+    },
+    "examples": {"pipe-wall": {"summary": "An invented pipe wall", "value": {"readings": _ROWS}}},
+}
+
+
+@router.post(
+    "/readings",
+    summary="Record a round",
+    response_model=RoundResult,
+    responses=documented(413),
+    openapi_extra={
+        "requestBody": {
+            "required": True,
+            "content": REQUEST_BODY["content"] | {"application/json": _JSON},
+        }
+    },
+)
+async def post_round(
+    request: Request, options: Annotated[ReadOptions, Query()], catalog: Plans, context: Context
+) -> Response:
+    """Send JSON, or any file that /fit reads. The assets must be registered. A bad row does not
+    stop the others, so look at `counts`. Sending a round again is safe."""
+    body = await request.body()
+    given = body, request.headers.get("content-type", ""), options, set(RoundRow.model_fields)
+    async with _large_rounds if is_heavy(body) else nullcontext():
+        if len(body) > _READ_HERE or b"PK\x03\x04" in body:  # a workbook may unpack to much
+            sent = await _apart.run(context.settings.job_time_limit, read_body, *given)
+        else:
+            sent = await run_in_threadpool(read_body, *given)
+        result = await run_in_threadpool(record_round, catalog, sent)
+    return Response(result, media_type="application/json")
