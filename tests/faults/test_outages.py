@@ -3,6 +3,7 @@
 import pytest
 
 from tests.support import scripted
+from tests.support.fleet import ADAPTIVE, Asset, day
 from tests.support.plant import Plant
 from tests.support.processes import until
 from wearline.settings import Settings
@@ -51,11 +52,15 @@ def test_a_message_that_is_not_json_is_never_run(plant):
 def test_everything_recovers_from_a_postgresql_restart(plant):
     job_id, _ = plant.begin()
     client = plant.api.client
+    asset = Asset(client, ADAPTIVE)
     plant.postgres.stop()
     for response in (
         client.get("/ready"),
         client.get(f"/jobs/{job_id}"),
         client.post("/optimize", json=scripted.QUICK),
+        client.post("/decide", json={"plan": asset.plan, "reading": {"level": 9}}),
+        client.get("/worklist"),
+        asset.post("readings", time=day(365), level=12),
     ):
         assert response.status_code == 503
         assert int(response.headers["Retry-After"]) > 0
@@ -68,6 +73,8 @@ def test_everything_recovers_from_a_postgresql_restart(plant):
     plant.finish(job_id, plant.api.submit("/optimize", scripted.QUICK))
     assert len(plant.attempts(job_id)) == 1
     assert plant.api.is_ready()
+    asset.read(day(365), 12)
+    assert len(asset.history()) == 1
 
 
 def test_a_frozen_postgresql_is_noticed_and_decisions_go_on(plant):

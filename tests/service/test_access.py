@@ -4,6 +4,7 @@ import pytest
 
 from tests.support.live import Server, wearline
 from tests.support.problems import refusal
+from tests.support.processes import ROOT
 from wearline.service import access
 from wearline.service.app import create_app
 from wearline.service.examples import BODIES
@@ -72,6 +73,8 @@ def test_a_read_only_key_calls_only_what_stores_nothing(guarded):
     for name in ("decide", "rul", "evaluate", "simulate"):
         response = guarded.client.post(f"/{name}", json=BODIES[name], headers={"X-API-Key": READER})
         assert response.status_code == 200
+    history = (ROOT / "examples/history.csv").read_bytes()
+    assert guarded.client.post("/fit", content=history, headers={"X-API-Key": READER}).is_success
 
 
 def test_no_key_is_ever_logged(guarded):

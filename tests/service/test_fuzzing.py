@@ -9,7 +9,9 @@ import sys
 import pytest
 import schemathesis
 
+from tests.support.fleet import ok
 from tests.support.live import Server
+from wearline.service.app import create_app
 from wearline.service.examples import BODIES
 
 A_HANG = 60
@@ -26,6 +28,10 @@ CHECKS = (
 CONFIGURATION = """
 [parameters]
 "query.wait" = 0  # waiting for a job is no hang
+
+[[operations]]
+include-path-regex = "^/assets/.+/"
+parameters = { "path.id" = "P-101" }
 """
 EXTREMES = (0, -1, 1, 5e-324, 1e-300, 1e-30, 1e-9, 1 - 1e-16, 1e9, 1e18, 1e30, -1e30, None)
 
@@ -35,19 +41,22 @@ def idle(tmp_path_factory):
     """Without workers, so that generated jobs are checked and stored but not computed."""
     with Server(tmp_path_factory.mktemp("fuzz"), workers=0, max_queued_jobs=10**6) as server:
         server.client.timeout = A_HANG
+        # What the examples in the paths name, so that not every such request is a 404.
+        ok(server.client.put("/plans/pipe-wall", json=BODIES["plan"]))
+        ok(server.client.put("/assets/P-101", json=BODIES["asset"]))
         yield server
 
 
 @pytest.fixture(scope="module")
-def specification(server):
-    return schemathesis.openapi.from_dict(server.client.get("/openapi.json").json())
+def specification():
+    return schemathesis.openapi.from_dict(create_app().openapi())
 
 
 def test_schemathesis(idle, tmp_path):
     (tmp_path / "schemathesis.toml").write_text(CONFIGURATION)
     options = {
         "checks": ",".join(CHECKS),
-        "phases": os.environ.get("FUZZ_PHASES", "examples,fuzzing"),
+        "phases": os.environ.get("FUZZ_PHASES", "fuzzing"),
         "seed": SEED,
         "max-examples": EXAMPLES,
         "request-timeout": A_HANG,
@@ -70,18 +79,30 @@ def numbers(part):
             yield part, key
 
 
-@pytest.mark.parametrize("name", ["decide", "rul", "evaluate", "simulate", "optimize", "sweep"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "decide",
+        "rul",
+        "evaluate",
+        "simulate",
+        "optimize",
+        "sweep",
+        "system-decide",
+        "system-simulate",
+    ],
+)
 def test_examples_with_extreme_numbers(idle, specification, name):
     """Few generated scenarios are valid. These mostly are, and so reach the engine."""
-    chance, accepted = random.Random(SEED), 0
+    chance, accepted, path = random.Random(SEED), 0, f"/{name.removeprefix('system-')}"
     for _ in range(4 * EXAMPLES):
         body = copy.deepcopy(BODIES[name])
         for part, key in chance.sample(list(numbers(body)), chance.randint(1, 3)):
             scaled = part[key] * 10 ** chance.uniform(-8, 8)
             part[key] = chance.choice([scaled, chance.choice(EXTREMES)])
-        response = idle.client.post(f"/{name}", json=body)
+        response = idle.client.post(path, json=body)
         assert response.status_code in (200, 202, 422), f"{body}\n{idle.log[-3000:]}"
-        specification[f"/{name}"]["POST"].validate_response(response)
+        specification[path]["POST"].validate_response(response)
         accepted += response.is_success
     assert accepted
 

@@ -10,10 +10,11 @@ import pytest
 
 from tests.support.live import Server
 from tests.support.problems import refusal
+from wearline.engine.policies.opportunistic import MAX_COMPONENTS
 from wearline.engine.requests import MAX_READINGS, MAX_SWEEP_POINTS, MAX_TIMES
 from wearline.service import limits
 from wearline.service.context import AppContext
-from wearline.service.examples import BODIES, POLICY, SCENARIO
+from wearline.service.examples import BODIES, POLICY, PUMP, PUMP_POLICY, SCENARIO
 from wearline.service.problems import ProblemError
 from wearline.settings import Settings
 
@@ -125,6 +126,24 @@ def test_endless_work_is_answered_or_refused(capped, path, rest, policy):
     response = capped.client.post(path, json={"scenario": SCENARIO, "policy": policy, **rest})
     if response.status_code != 200:
         assert refusal(response)
+
+
+@pytest.mark.parametrize("interval", [1e-9, 120, 1e18])
+def test_the_largest_system_is_answered_or_refused(capped, interval):
+    def send(path, count, **rest):
+        parts = [{**PUMP["components"][0], "name": str(n)} for n in range(count)]
+        policy = {**PUMP_POLICY, "inspection_interval": interval, "replacement_levels": [5] * count}
+        body = {"scenario": {**PUMP, "components": parts}, "policy": policy, **rest}
+        return capped.client.post(path, json=body)
+
+    assert (
+        str(MAX_COMPONENTS) in refusal(send("/evaluate", MAX_COMPONENTS + 1))["scenario.components"]
+    )
+    for response in (
+        send("/evaluate", MAX_COMPONENTS),
+        send("/simulate", MAX_COMPONENTS, horizon=1e18),
+    ):
+        assert response.status_code == 200 or "scenario.components" not in refusal(response)
 
 
 def test_a_search_among_tiny_intervals_ends(capped):

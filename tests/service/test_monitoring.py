@@ -1,3 +1,4 @@
+from tests.support.fleet import ADAPTIVE, Asset, day
 from tests.support.processes import until
 from wearline.service.examples import BODIES
 
@@ -9,9 +10,16 @@ def test_decisions_are_counted_by_action(server):
         actions = ("inspect", "wait", "repair", "replace")
         return {name: server.metric("wearline_decisions_total", action=name) for name in actions}
 
+    client, asset = server.client, Asset(server.client, ADAPTIVE)
     expected = counts()
-    batch = server.client.post("/decide/batch", json=BODIES["decide-batch"]).json()["decisions"]
-    for decision in [*batch, server.client.post("/decide", json=BODIES["decide"]).json()]:
+    for decision in [
+        *client.post("/decide/batch", json=BODIES["decide-batch"]).json()["decisions"],
+        client.post("/decide", json=BODIES["decide"]).json(),
+        client.post("/decide", json=BODIES["system-decide"]).json(),
+        client.post("/decide", json={"plan": asset.plan, "reading": {"level": 6}}).json(),
+        asset.read(day(365), 8),
+        asset.maintain(day(400), "replace"),
+    ]:
         expected[decision["action"]] += 1
     assert counts() == expected
 
