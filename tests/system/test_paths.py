@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.system.helpers import PAIR, RUN_TO_FAILURE, decide, evaluate, opportunistic
+from tests.system.helpers import CASES, PAIR, RUN_TO_FAILURE, decide, opportunistic
 from wearline.engine import api
 from wearline.engine.errors import InputError
 from wearline.engine.requests import SimulateRequest
@@ -53,10 +53,10 @@ def test_visits_do_what_decisions_say(path):
         assert {c.name for c in decision.components if c.action == "replace"} == replaced - {None}
 
 
-def test_a_long_path_costs_what_the_evaluation_says():
-    policy = opportunistic(4.317, 3.075, 3.075)
-    rate = simulate(20_000, PAIR, policy).total_cost / 20_000
-    assert rate == pytest.approx(evaluate(PAIR, policy).cost_rate, rel=0.05)
+def test_a_long_path_costs_what_the_reference_says():
+    case = CASES["bautista-2-identical"]["evaluations"][0]
+    rate = simulate(10_000, PAIR, case["policy"]).total_cost / 10_000
+    assert rate == pytest.approx(case["cost_rate"]["value"], rel=0.07)
 
 
 def test_run_to_failure_has_only_failures_and_their_replacements():

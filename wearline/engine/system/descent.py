@@ -1,6 +1,7 @@
 """The local stage of a search: fit a surface in a box, move to its best point, resize the box."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wearline.engine.jit import Floats
 from wearline.engine.system.surface import Surface
@@ -18,7 +19,7 @@ class Descent:
         self.bench = bench
         self.point = start
         self._radii = self._spread(_FIRST_RADII)
-        self._trials: list[Trial] = []
+        self.trials: list[Trial] = []
         self.surface: Surface
 
     def _spread(self, radii: tuple[float, float]) -> Floats:
@@ -35,13 +36,30 @@ class Descent:
             # Levels also move together, which shows what the call-outs of others are worth.
             z[1:] = np.clip(0.8 * z[1:] + bench.rng.uniform(-0.4, 0.4), -1.0, 1.0)
             seed = bench.new_seed()
-            self._trials += [
+            self.trials += [
                 bench.trial(middle + sign * half * z, seed, work // (2 * pairs)) for sign in (1, -1)
             ]
-        self.surface = Surface(bench, low, high, self._trials)
+        self.surface = Surface(bench, low, high, self.trials)
         self.point = self.surface.best()
         factors = np.clip(self._resizing(rise), 0.5, 1.5)
         self._radii = np.minimum(np.round(self._radii * factors, 5), self._spread(_WIDEST_RADII))
+
+    def _log_risks(self, point: Floats) -> Floats:
+        risks: Floats = self.surface.log_risks(self.surface.place(point[None]))[0]
+        return risks
+
+    @property
+    def binding(self) -> NDArray[np.bool_]:
+        """The risks that hold the point back."""
+        return np.greater(self._log_risks(self.point), np.log(self.bench.targets) - 0.02)
+
+    def recalibrate(self, overshoot: Floats, work: int) -> None:
+        """Move to where each risk that matters is lower than here by its `overshoot`."""
+        bench, before, matters = self.bench, self.point, self.binding | (overshoot > 1.0)
+        self.step(work, 0.005)
+        aims = 0.985 * np.exp(self._log_risks(before)) / np.maximum(overshoot, 0.5)
+        bench.targets = np.where(matters, np.maximum(aims, 1e-300), bench.targets)
+        self.point = self.surface.best()
 
     def _resizing(self, rise: float) -> Floats:
         """Wide enough for the bend to show above the noise, narrow enough for a quadratic."""
@@ -50,8 +68,7 @@ class Descent:
         bend = (surface.cost(axes) + surface.cost(-axes)) / 2.0 - surface.cost(0.0 * axes[:1])
         wanted = np.maximum(rise * surface.turnover, 8.0 * surface.noise)
         factors: Floats = np.sqrt(wanted / np.maximum(np.abs(bend), 1e-12))
-        at_point = surface.log_risks(surface.place(self.point[None]))[0]
-        binding = at_point > np.log(self.bench.targets) - 0.3
+        binding = self._log_risks(self.point) > np.log(self.bench.targets) - 0.3
         binding[UNAVAILABILITY] |= self.bench.seeks_availability
         slopes = np.abs(surface.log_risks(axes) - surface.log_risks(-axes)) / 2.0
         steepest: Floats = np.maximum((slopes * binding).max(axis=1), 1e-9)

@@ -19,7 +19,7 @@ STANDARD_WORK = 10_000_000
 """The draws of one evaluation, whatever the system: this bounds the time that it takes."""
 
 _BATCHES = 60
-_BATCHES_A_CALL = 3  # as many are discarded at the start, where all parts are new
+_SETTLING = 3  # batches discarded at the start, where all parts are new
 _FEW_LIVES = 200
 
 
@@ -34,10 +34,10 @@ def evaluate(
     """Simulate about `work` draws."""
     run = Run(system, system.schedule(policy), seed, {"critical", "dear_failures", *weighs})
     tallies = []
-    for done in range(0, _BATCHES + 1, _BATCHES_A_CALL):
-        progress(done / _BATCHES)
-        tallies.append(run.stretches(_BATCHES_A_CALL, work // _BATCHES))
-    tally = tallies[1].joined(tallies[2:])
+    for done in range(_SETTLING + _BATCHES):
+        progress(done / (_SETTLING + _BATCHES))
+        tallies.append(run.stretches(1, work // _BATCHES))
+    tally = tallies[_SETTLING].joined(tallies[_SETTLING + 1 :])
     return _summarise(tally.without_luck(), system.describe(policy))
 
 

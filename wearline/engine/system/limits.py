@@ -33,7 +33,7 @@ class Limits:
     @property
     def first_targets(self) -> Floats:
         """What to aim for until a long run has shown how much room its uncertainty takes."""
-        return np.maximum(0.95 * self.largest, _SMALLEST)
+        return np.maximum(0.97 * self.largest, _SMALLEST)
 
     def _figures(self, found: SystemEvaluation) -> tuple[Floats, Floats]:
         """The risks and their upper bounds."""

@@ -13,6 +13,7 @@ from wearline.engine.system import scan
 from wearline.engine.system.descent import Descent
 from wearline.engine.system.evaluate import STANDARD_WORK, evaluate
 from wearline.engine.system.limits import Limits
+from wearline.engine.system.models import SystemEvaluation
 from wearline.engine.system.space import Space
 from wearline.engine.system.trials import CRITICAL, Bench
 
@@ -21,13 +22,8 @@ _SCAN_TRIAL = 12_000
 _VALLEYS, _ROUGH_STEP, _ROUGH_RISES = 3, 500_000, (0.04, 0.03, 0.02, 0.02)
 _RACE = 1_000_000
 _FINE_STEP, _FINE_RISES = 2_000_000, (0.015, 0.01, 0.005, 0.005, 0.005)
-_SEARCH = (
-    scan.TRIALS * _SCAN_TRIAL
-    + _VALLEYS * (len(_ROUGH_RISES) * _ROUGH_STEP + _RACE)
-    + len(_FINE_RISES) * _FINE_STEP
-    + 2 * _RACE
-)
 FINAL_WORK, _LONGEST_FINAL, _ATTEMPTS = 2 * STANDARD_WORK, 16 * STANDARD_WORK, 4
+_SNUG = 0.96  # a binding risk may stay this far below what its limit allows
 _NEAR_ENOUGH = 1.5  # a rough descent counts as within the limits up to this factor
 
 
@@ -44,7 +40,7 @@ class _Meter:
     def during(self, work: float) -> Progress:
         def report(done: float) -> None:
             share = (self._done + done * work) / self._expected
-            self._progress(share if share < 0.8 else 1.0 - 0.16 / share)
+            self._progress(share if share < 0.9 else 1.0 - 0.09 / share)
 
         return report
 
@@ -53,29 +49,13 @@ def optimise(space: Space, request: SearchRequest, progress: Progress) -> Optimu
     """The work is counted in draws, not in time, so that one seed gives one result."""
     limits, seed = Limits(space.system, request.constraints), request.seed
     size = len(space.system.names) ** 0.3 * space.groups**0.4
-    meter = _Meter(progress, size * _SEARCH + FINAL_WORK)
+    meter = _Meter(progress, size * _search_work() * space.has_choice + FINAL_WORK)
     bench = Bench(space, seed, limits.first_targets, request.objective == "availability", meter.add)
-    descent = _search(bench, size)
-    work = FINAL_WORK
-    for attempt in range(_ATTEMPTS):
-        point = _without_idle_inspections(space, descent.point)
-        policy = space.policy(point)
-        # The search never saw these random numbers, so it cannot have been lucky with them.
-        found = evaluate(
-            space.system, policy, [seed, 2, attempt], work, meter.during(work), bench.weighs
-        )
-        meter.add(work)
-        overshoot = limits.overshoot(found)
-        if limits.met(found) and overshoot.max() <= 1.0:
-            break
-        unresolved = work * limits.resolution(found) / max(limits.largest[CRITICAL], 1e-300)
-        if unresolved > _LONGEST_FINAL or (attempt and overshoot.max() > 3.0):
-            break
-        if 2.0 * unresolved > work:
-            work = int(min(3.0 * unresolved, _LONGEST_FINAL))
-            overshoot[CRITICAL] = found.critical_probability / bench.targets[CRITICAL]
-        if overshoot.max() > 1.0:
-            _tighten(descent, overshoot, int(size * _FINE_STEP))
+    descent = Descent(bench, space.low)
+    if space.has_choice:
+        descent = _search(bench, size)
+    point, found = _confirm(descent, limits, seed, int(size * _FINE_STEP), meter)
+    policy = space.policy(point)
     outcome: Outcome = "optimum"
     if not limits.met(found):
         outcome, warnings = "infeasible", [limits.explain_miss(found)]
@@ -92,6 +72,45 @@ def optimise(space: Space, request: SearchRequest, progress: Progress) -> Optimu
     )
 
 
+def _confirm(
+    descent: Descent, limits: Limits, seed: int, step_work: int, meter: _Meter
+) -> tuple[Floats, SystemEvaluation]:
+    """Evaluate the winner with random numbers that the search never saw.
+
+    While a limit is missed, or kept with needless room, move and evaluate afresh. Only the limits
+    decide which run is reported, never its cost.
+    """
+    bench, space = descent.bench, descent.bench.space
+    work, kept = FINAL_WORK, None
+    for attempt in range(_ATTEMPTS):
+        point = _without_idle_inspections(space, descent.point)
+        policy, fresh = space.policy(point), [seed, 2, attempt]
+        found = evaluate(space.system, policy, fresh, work, meter.during(work), bench.weighs)
+        meter.add(work)
+        overshoot = limits.overshoot(found)
+        if limits.met(found) and overshoot.max() <= 1.0:
+            kept = point, found
+            if attempt or not space.has_choice or not np.any(descent.binding & (overshoot < _SNUG)):
+                break
+        else:
+            needed = work * limits.resolution(found) / max(limits.largest[CRITICAL], 1e-300)
+            if needed > _LONGEST_FINAL or (attempt and overshoot.max() > 3.0):
+                break
+            if 2.0 * needed > work and work < _LONGEST_FINAL:
+                work = int(min(3.0 * needed, _LONGEST_FINAL))
+                overshoot[CRITICAL] = found.critical_probability / (0.4 * limits.largest[CRITICAL])
+            elif not space.has_choice:
+                break
+        if space.has_choice:
+            descent.recalibrate(overshoot, step_work)
+    return kept or (point, found)
+
+
+def _search_work() -> int:
+    rough = _VALLEYS * (len(_ROUGH_RISES) * _ROUGH_STEP + _RACE)
+    return scan.TRIALS * _SCAN_TRIAL + rough + len(_FINE_RISES) * _FINE_STEP + 3 * _RACE
+
+
 def _search(bench: Bench, size: float) -> Descent:
     starts = scan.starting_points(bench, int(size * _SCAN_TRIAL), _VALLEYS)
     descents = [Descent(bench, start) for start in starts]
@@ -102,24 +121,22 @@ def _search(bench: Bench, size: float) -> Descent:
     best = min(descents, key=lambda d: bench.rank(bench.trial(d.point, seed, race), _NEAR_ENOUGH))
     for rise in _FINE_RISES:
         best.step(int(size * _FINE_STEP), rise)
-    # A quadratic can mislead at a cliff, so the scan's best point gets the last word.
-    polished, plain = (bench.trial(point, seed, race) for point in (best.point, starts[0]))
-    excess, objective, _ = bench.rank(plain)
-    scale = bench.objective(polished) if bench.seeks_availability else polished.turnover.sum()
-    if (excess, objective + 0.01 * scale) < bench.rank(polished, _NEAR_ENOUGH)[:2]:
-        best.point = plain.point
+    best.point = _last_word(bench, best, starts[0], race)
     return best
 
 
-def _tighten(descent: Descent, overshoot: Floats, work: int) -> None:
-    """Move to where the surface has each risk lower by its overshoot."""
-    bench, before = descent.bench, descent.point
-    descent.step(work, _FINE_RISES[-1])
-    surface = descent.surface
-    modelled = np.exp(surface.log_risks(surface.place(before[None]))[0])
-    aims = np.maximum(0.97 * modelled / np.maximum(overshoot, 1.0), 1e-300)
-    bench.targets = np.where(overshoot > 1.0, aims, bench.targets)
-    descent.point = surface.best()
+def _last_word(bench: Bench, descent: Descent, scanned: Floats, work: int) -> Floats:
+    """A quadratic misleads at a cliff, so a point that was tried wins if it is clearly better."""
+    seed = bench.new_seed()
+    fitted = bench.trial(descent.point, seed, work)
+    points = scanned, min(descent.trials, key=bench.rank).point
+    rival = min((bench.trial(point, seed, work) for point in points), key=bench.rank)
+    excess, objective, _ = bench.rank(rival)
+    margin = 3.0 * float(np.linalg.norm([fitted.noise, rival.noise]))
+    if bench.seeks_availability:
+        margin = 0.05 * objective
+    wins = (excess, objective + margin) < bench.rank(fitted, _NEAR_ENOUGH)[:2]
+    return rival.point if wins else fitted.point
 
 
 def _without_idle_inspections(space: Space, point: Floats) -> Floats:

@@ -13,7 +13,7 @@ from wearline.engine.system.trials import Bench, Trial
 
 _SHARES = np.array([0.0, 0.12, 0.25, 0.38, 0.5, 0.62, 0.73, 0.83, 0.92, 1.0])
 _COARSE, _FINE = 14, 16
-_SAME_VALLEY = 0.2  # in the logarithm of the interval
+_SAME_VALLEY = 0.17
 TRIALS = (_COARSE + 4 + _FINE) * (_SHARES.size + 4)
 """The most work that a scan takes, in trials."""
 
@@ -44,12 +44,17 @@ def starting_points(bench: Bench, work: int, count: int) -> list[Floats]:
     look_at(np.array([space.low[0], first - 1.2, last + 1.2, space.high[0]]))
     # Steady wear has narrow valleys, one for each number of inspections in a life.
     reach = max(math.log(2.2), (last - first) / _COARSE)
-    look_at(ranked()[0].point[0] + np.linspace(-reach, reach, _FINE))
+    centre = min(ranked(), key=lambda trial: trial.point[0] > math.log(lives.max())).point[0]
+    look_at(centre + np.linspace(-reach, reach, _FINE))
+
+    def place(point: Floats) -> float:
+        """Like the log of the interval, but all intervals far above the lives are one place."""
+        return math.log1p(float(np.median(lives)) / math.exp(point[0]))
 
     trials = ranked()
     starts: list[Floats] = []
     # The best point regardless of the limits may lie just beyond them.
     for trial in (trials[0], min(trials, key=bench.objective), *trials):
-        if all(abs(trial.point[0] - start[0]) > _SAME_VALLEY for start in starts):
+        if all(abs(place(trial.point) - place(start)) > _SAME_VALLEY for start in starts):
             starts.append(trial.point)
     return starts[:count]

@@ -44,6 +44,10 @@ class Space:
         ends = [math.log(tidy(time / system.time_scale)) for time in self.intervals]
         self.low, self.high = np.array([ends, *(key[:2] for key in groups)]).T
 
+    @property
+    def has_choice(self) -> bool:
+        return bool(np.any(self.low < self.high))
+
     def _intervals(self, fixed: Fixed, bounds: Bounds) -> tuple[float, float]:
         system = self.system
         if INTERVAL in fixed:

@@ -71,8 +71,9 @@ class Surface:
         terms = self._cost_terms(z)
         self._costs = _regress(terms, costs[1:], weights, 1e-3)
         self._shared = _regress(own[0, :, :3], costs[0], weights)
-        misses = costs[1:] - (terms @ self._costs[..., None])[..., 0]
-        noise = np.sqrt(misses**2 @ weights) / len(z)
+        noise = np.sqrt(
+            weights**2 @ np.array([trial.noise / scale for trial in trials]) ** 2
+        ) / len(z)
         self.noise = np.append(np.linalg.norm(noise), noise)
         """The standard error of the mean cost that each coordinate acts on."""
 

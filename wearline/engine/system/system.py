@@ -109,7 +109,7 @@ class System:
         """The components whose failures weigh on the cost even when they are rare."""
         preventive, corrective, downtime, base, extra = self.prices
         failure = corrective + (downtime - base - extra) * min(self.lead_time, 1.0)
-        dear: NDArray[np.bool_] = failure > 7.77 * preventive  # no round ratio sits on the edge
+        dear: NDArray[np.bool_] = failure > 4.44 * preventive  # no round ratio sits on the edge
         return dear
 
     @property

@@ -13,6 +13,7 @@ CRITICAL, UNAVAILABILITY, FAILURE_RATE = range(3)
 """The order of the risks: the figures that constraints limit."""
 
 _LONGEST_CALL = 500_000  # draws between two chances to cancel
+_STRETCHES = 4  # in each call; their scatter shows the noise
 _SETTLING = 0.1  # the share of a trial that is discarded, because all parts start new
 
 
@@ -25,6 +26,8 @@ class Trial(NamedTuple):
     """Net of rewards: what no component bears, then each group's."""
     turnover: Floats
     """The same without rewards that no policy changes much: the scale for judging differences."""
+    noise: Floats
+    """A rough standard error of each group's cost."""
     failures: Floats
     """Each group's failure rate."""
     risks: Floats
@@ -66,11 +69,13 @@ class Bench:
         calls = 1 + work // _LONGEST_CALL
         tallies = []
         for _ in range(calls):
-            tallies.append(run.stretches(1, work // calls))
+            tallies.append(run.stretches(_STRETCHES, work // (calls * _STRETCHES)))
             self._on_work(work // calls)
         tally = tallies[0].joined(tallies[1:]).without_luck()
         clock, time = tally.clock, tally.clock["elapsed"].sum()
-        part_costs, shared = tally.part_costs.sum(axis=0), tally.shared_costs.sum()
+        stretches, shared = tally.part_costs, tally.shared_costs.sum()
+        part_costs = stretches.sum(axis=0)
+        scatter = stretches.sum(axis=1) - np.outer(clock["elapsed"], part_costs.sum(axis=0) / time)
 
         def by_group(amounts: Floats) -> Floats:
             rates: Floats = np.bincount(space.group_of, amounts) / time
@@ -86,6 +91,7 @@ class Bench:
             work,
             np.append(shared / time, by_group(part_costs.sum(axis=0))),
             np.append(shared / time, by_group(part_costs[:3].sum(axis=0))),
+            np.sqrt(by_group(scatter.var(axis=0, ddof=1) * clock.size / time)),
             by_group(tally.parts["corrective"].sum(axis=0)),
             np.array(risks),
         )
