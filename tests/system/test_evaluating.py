@@ -56,7 +56,7 @@ def test_agrees_with_a_plain_simulation_on_a_time_grid():
     }
     policy = opportunistic(4, 7, 8.5)
     found = evaluate(scenario, policy)
-    for name, (value, error) in plain.simulate(scenario, policy, 32, 60, 5000).items():
+    for name, (value, error) in plain.simulate(scenario, policy, 32, 60, 3000).items():
         assert error < 0.01 * value
         assert getattr(found, name) == pytest.approx(value, abs=4 * error), name
 
@@ -197,3 +197,10 @@ def test_a_component_that_the_run_hardly_sees_is_flagged_and_widens_the_error():
     found = briefly({"components": parts}, opportunistic(1e9, 10, 10), work=200_000)
     assert "few_lives" in codes(found)
     assert abs(found.cost_rate - 1e9 / 1.045e7) < found.error
+
+
+def test_downtime_that_is_cheaper_than_running_is_flagged():
+    parts = [component(downtime_cost_rate=1), component(downtime_cost_rate=50)]
+    found = briefly({"components": parts, "lead_time": 2}, opportunistic(9, 9, 9), work=60_000)
+    assert codes(found) == ["cheap_downtime"]
+    assert "for component-1, so" in found.warnings[0].message

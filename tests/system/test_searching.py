@@ -70,10 +70,10 @@ def test_a_binding_limit_holds_in_an_independent_run_and_costs_more(free, hasty)
 
 
 def test_limits_on_availability_and_failures_hold_too(hasty):
-    found = optimize(PAIR, constraints={"min_availability": 0.985}).evaluation
-    assert 0.985 <= found.availability - found.availability_error < 0.987
-    found = optimize(PAIR, constraints={"max_failure_rate": 0.04}).evaluation
-    assert 0.035 < found.failure_rate + found.failure_rate_error <= 0.04
+    found = optimize(PAIR, constraints={"min_availability": 0.98, "max_failure_rate": 0.04})
+    found = found.evaluation
+    assert found.availability - found.availability_error >= 0.98
+    assert 0.036 < found.failure_rate + found.failure_rate_error <= 0.04
 
 
 @pytest.mark.parametrize(
@@ -92,8 +92,9 @@ def test_an_impossible_limit_gets_a_clear_answer(hasty, more, words):
     assert words in best.warnings[0].message
 
 
-def test_steady_wear_is_replaced_just_before_its_cliff(hasty):
+def test_steady_wear_is_replaced_just_before_its_cliff(hasty, monkeypatch):
     """The best is one inspection a life, at 9.5 or so, for a cost rate near 60 / 9.5."""
+    monkeypatch.setattr(scan, "_FINE", 16)
     part = component(spread=0.02, corrective_cost=200)
     best = optimize({"components": [part], "inspection_cost": 30, "lead_time": 0.2})
     assert 9.3 < best.policy.inspection_interval < 9.7

@@ -6,10 +6,9 @@ from collections.abc import Callable, Collection, Sequence
 import numpy as np
 from scipy.special import gammaincinv, stdtrit
 
-from wearline.engine.asset import say
 from wearline.engine.jit import Floats
 from wearline.engine.policies.base import Policy
-from wearline.engine.schema import Notice
+from wearline.engine.system.doubts import FEW_LIVES, doubts
 from wearline.engine.system.models import ComponentEvaluation, SystemEvaluation
 from wearline.engine.system.run import Rare, Run, Tally
 from wearline.engine.system.simulator import UNRESOLVED
@@ -20,7 +19,6 @@ STANDARD_WORK = 10_000_000
 
 _BATCHES = 60
 _SETTLING = 3  # batches discarded at the start, where all parts are new
-_FEW_LIVES = 200
 
 
 def evaluate(
@@ -101,29 +99,14 @@ def _summarise(tally: Tally, description: str) -> SystemEvaluation:
     visits, seen = int(clock["replacement_visits"].sum()), int(clock["critical_seen"].sum())
 
     # Batches say nothing of what they never saw. Up to three such failures may have been due.
-    few = preventive + corrective < _FEW_LIVES
+    few = preventive + corrective < FEW_LIVES
     unseen = 3.0 * (few | (corrective == 0.0)) / time
     wait = min(system.lead_time, tally.interval)
     error += float(unseen @ (system.prices[:2].max(axis=0) + system.prices[2] * wait))
     failure_rate_error += unseen.sum()
     availability_error += unseen.sum() * wait * system.time_scale
 
-    warnings = []
-    if few.any():
-        names = ", ".join(np.array(system.names)[few])
-        message = (
-            f"The run saw fewer than {_FEW_LIVES} lives of {names}, because other events come far "
-            "more often. These figures are rough; check that all rates share one time unit."
-        )
-        warnings.append(Notice(code="few_lives", message=message))
-    if not seen and not system.never_critical:
-        message = (
-            f"None of {visits} simulated visits with a replacement was critical. That does not "
-            "make it impossible: critical_probability rests on near misses, so rely on its upper "
-            f"bound of {say(upper, 2)}."
-        )
-        warnings.append(Notice(code="critical_never_seen", message=message))
-    return SystemEvaluation(
+    found = SystemEvaluation(
         cost_rate=cost_rate,
         error=error,
         cost_rate_interval=(cost_rate - error, cost_rate + error),
@@ -162,5 +145,6 @@ def _summarise(tally: Tally, description: str) -> SystemEvaluation:
         critical_visits=seen,
         method="simulation",
         description=description,
-        warnings=warnings,
     )
+    found.warnings = doubts(system, found, np.array(system.names)[few].tolist())
+    return found

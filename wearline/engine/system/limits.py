@@ -12,7 +12,10 @@ from wearline.engine.system.system import System, tidy
 from wearline.engine.system.trials import CRITICAL
 
 _SMALLEST = 1e-30
-_SPARE_WIDTHS = 2.2  # so that an independent evaluation, with its own bound, also passes
+# Room to spare, in widths of each risk's interval, so that an independent evaluation also meets
+# the limit; for the critical probability, with its own upper bound.
+_SPARE_WIDTHS = np.array([2.2, 0.7, 0.7])
+_FIRST_SHARES = np.array([0.95, 0.98, 0.98])
 
 
 class Limits:
@@ -33,7 +36,8 @@ class Limits:
     @property
     def first_targets(self) -> Floats:
         """What to aim for until a long run has shown how much room its uncertainty takes."""
-        return np.maximum(0.97 * self.largest, _SMALLEST)
+        targets: Floats = np.maximum(_FIRST_SHARES * self.largest, _SMALLEST)
+        return targets
 
     def _figures(self, found: SystemEvaluation) -> tuple[Floats, Floats]:
         """The risks and their upper bounds."""
@@ -81,13 +85,11 @@ class Limits:
                 )
             misses.append(miss)
         if unavailability:
-            misses.append(
-                f"its availability is at least {found.availability - found.availability_error:.6g}"
-            )
+            least = found.availability - found.availability_error
+            misses.append(f"its availability may be as low as {say(least, 6)}")
         if failures:
-            misses.append(
-                f"its failure rate is at most {say(found.failure_rate + found.failure_rate_error)}"
-            )
+            most = found.failure_rate + found.failure_rate_error
+            misses.append(f"its failure rate may be as high as {say(most)}")
         return Notice(
             code="infeasible",
             message="No policy was found that can be shown to meet the constraints. This one comes "

@@ -23,7 +23,7 @@ _VALLEYS, _ROUGH_STEP, _ROUGH_RISES = 3, 500_000, (0.04, 0.03, 0.02, 0.02)
 _RACE = 1_000_000
 _FINE_STEP, _FINE_RISES = 2_000_000, (0.015, 0.01, 0.005, 0.005, 0.005)
 FINAL_WORK, _LONGEST_FINAL, _ATTEMPTS = 2 * STANDARD_WORK, 16 * STANDARD_WORK, 4
-_SNUG = 0.96  # a binding risk may stay this far below what its limit allows
+_SNUG = 0.97  # a binding risk may stay this far below what its limit allows
 _NEAR_ENOUGH = 1.5  # a rough descent counts as within the limits up to this factor
 
 
@@ -59,6 +59,9 @@ def optimise(space: Space, request: SearchRequest, progress: Progress) -> Optimu
     outcome: Outcome = "optimum"
     if not limits.met(found):
         outcome, warnings = "infeasible", [limits.explain_miss(found)]
+    elif request.objective == "cost_rate" and not any(found.cost_breakdown.values()):
+        message = "Nothing costs anything here, so all policies tie. State the costs."
+        warnings = [Notice(code="nothing_to_optimise", message=message)]
     elif space.interval_is_free and point[0] == space.high[0]:
         message = (
             "Inspections do not pay here, so the interval is the longest that was searched. "

@@ -73,8 +73,9 @@ def simulate_path(system: System, policy: Policy, horizon: float, seed: int) -> 
     run.setting = run.setting._replace(skips=False)
     record, end = _Record(system), horizon / system.time_scale
     most = min(MAX_STEPS, MAX_POINTS // len(system.names))
-    if end > most * min(schedule.interval, system.lives.min()):
-        raise _too_long(system, most * min(schedule.interval, system.lives.min()))
+    between_sudden = 1.0 / system.sudden_rate + system.lead_time if system.sudden_rate else math.inf
+    if end > (reach := most * min(schedule.interval, system.lives.min(), between_sudden)):
+        raise _too_long(system, reach)
     clock = 0.0
     for _ in range(most):
         # A visit that falls on the horizon is kept, whichever way the sums were rounded.
