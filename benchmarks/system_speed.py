@@ -12,6 +12,7 @@ from wearline.engine import api
 from wearline.engine.requests import EvaluateRequest, OptimizeRequest
 from wearline.engine.system.api import warm_up
 
+SIZES = 2, 10, 50
 MOST_GROWTH = 1.5
 """The time for one component at one visit may grow by this factor from 2 to 50 components."""
 
@@ -43,27 +44,20 @@ def unlike_components(count: int) -> dict[str, object]:
     }
 
 
-def time_per_component_visit(count: int) -> float:
+def time_evaluation(count: int) -> tuple[float, float, float]:
+    """The seconds for one component at one visit, the seconds in all, and the relative error."""
     policy = {
         "family": "opportunistic",
         "inspection_interval": 2.5,
         "replacement_levels": [0.65] * count,
     }
     request = EvaluateRequest(scenario=unlike_components(count), policy=policy)
-    seconds = []
-    for _ in range(3):
-        start = time.process_time()
-        found = api.evaluate(request)
-        seconds.append(time.process_time() - start)
-    rates = found.event_rates
+    start = time.process_time()
+    found = api.evaluate(request)
+    seconds, rates = time.process_time() - start, found.event_rates
     simulated = found.replacement_visits / rates["replacement_visit"]
     visits = simulated * (rates["inspection"] + rates["call_out"])
-    each = min(seconds) / (visits * count)
-    print(
-        f"evaluate {count:2} components: {min(seconds):.2f} s, {visits:9.0f} visits, "
-        f"{1e9 * each:.0f} ns a component and visit, error {found.error / found.cost_rate:.2%}"
-    )
-    return each
+    return seconds / (visits * count), seconds, found.error / found.cost_rate
 
 
 def time_search(count: int) -> None:
@@ -79,8 +73,15 @@ def time_search(count: int) -> None:
 
 if __name__ == "__main__":
     warm_up()
-    times = [time_per_component_visit(count) for count in (2, 10, 50)]
-    for count in (2, 10, 50):
+    # The sizes take turns, so that a busy spell of the machine slows them all.
+    rounds = np.array([[time_evaluation(count) for count in SIZES] for _ in range(5)])
+    times = rounds.min(axis=0)[:, 0]
+    for count, (each, seconds, error) in zip(SIZES, rounds.min(axis=0), strict=True):
+        print(
+            f"evaluate {count:2} components: {seconds:.2f} s, {1e9 * each:.0f} ns a component and "
+            f"visit, error {error:.2%}"
+        )
+    for count in SIZES:
         time_search(count)
     if max(times) > MOST_GROWTH * times[0]:
         sys.exit("Evaluation grows faster than components times visits.")
