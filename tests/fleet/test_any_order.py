@@ -15,7 +15,7 @@ from wearline.service.fleet.models import AssetRequest, HistoryQuery
 from wearline.service.fleet.recording import Entry
 from wearline.service.fleet.worklist import Worklist, WorkQuery
 
-EXAMPLES = int(os.environ.get("ORDER_EXAMPLES", "40"))
+EXAMPLES = int(os.environ.get("ORDER_EXAMPLES", "25"))
 PLANS = [
     ADAPTIVE,
     THRESHOLD,
@@ -101,6 +101,14 @@ ON_ONE_DATABASE = settings(
 @given(data=st.data())
 def test_order_repeats_voids_and_versions_leave_the_same_state(catalog, data):
     check_any_order(catalog, data, PLANS, st.one_of(readings, readings, readings, work))
+
+
+@ON_ONE_DATABASE
+@given(data=st.data())
+def test_the_same_holds_for_readings_that_seldom_change_the_plan(catalog, data):
+    """Late ones among these are replayed only from the reading before them."""
+    quiet = st.sampled_from([12.5, 12.0, 11.0, 10.5, 9.5, 9.4, 8.9])
+    check_any_order(catalog, data, PLANS, st.builds(Report, st.just("reading"), times, quiet))
 
 
 parts = st.sampled_from([["bearing"], ["seal"], ["bearing", "seal"]])

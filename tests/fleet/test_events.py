@@ -47,6 +47,7 @@ def test_a_mistake_is_voided_corrected_and_stays_visible(api):
     assert ok(asset.post("history/1/restore"))["corrective"]
     causes = [item["cause"] for item in asset.revisions()]
     assert causes == ["installed", "voided", "voided", "restored"]
+    assert asset.post(f"history/{'9' * 5000}/void").is_client_error
     assert "no event 9" in refused(asset.post("history/9/void"), 404)
 
 

@@ -1,8 +1,22 @@
 import csv
 import io
 import uuid
+from datetime import datetime
 
-from tests.support.fleet import PERIODIC, THRESHOLD, Asset, changed, day, every, new_plan, refused
+import openpyxl
+
+from tests.support.fleet import (
+    PERIODIC,
+    THRESHOLD,
+    Asset,
+    changed,
+    codes,
+    day,
+    every,
+    new_plan,
+    ok,
+    refused,
+)
 
 
 def test_order_filters_and_pages(api):
@@ -34,6 +48,10 @@ def test_order_filters_and_pages(api):
     assert listed(due_before=400) == ["truck"]
     assert listed(plan=by_meter) == ["worn truck", "truck"]
     assert listed(action=["wait", "replace"]) == ["worn truck", "waits", "failed"]
+    for limit in (20270101, day(0)):
+        asked = {"prefix": site, "due_before": limit}
+        assert codes(ok(api.get("/worklist", params=asked))) == ["assets_left_out"]
+    assert codes(ok(api.get("/worklist", params=asked | {"plan": plan}))) == []
     assert refused(api.get("/worklist?due_before=soon")) == "due_before"
     assert refused(api.get("/worklist?cursor=WzEsMl0")) == "cursor"
 
@@ -48,7 +66,7 @@ def test_the_file_suits_excel_and_holds_no_formula(client):
     assert response.content.startswith(b"\xef\xbb\xbfasset,action,due_at")
     assert response.content.count(b"\r\n") == 7
     rows = list(csv.DictReader(io.StringIO(response.content.decode("utf-8-sig"))))
-    assert [row["asset"] for row in rows] == [f"'{id}" for id in ids[:5]] + ids[5:]
+    assert [row["asset"] for row in rows] == [f"'{id}" for id in ids[:5]] + ['Øst, "泵";\'=1']
     assert [rows[0][name] for name in ("plan", "due_at", "level", "overdue")] == [
         f"'{plan}",
         "2002-01-01 00:30:00",
@@ -60,3 +78,11 @@ def test_the_file_suits_excel_and_holds_no_formula(client):
         csv.DictReader(io.StringIO(client.get("/worklist", params=options).text), delimiter=";")
     )
     assert [row["level"] for row in rows] == ["11,5"] * 2
+
+    Asset(client, plan, "007")
+    file = client.get("/worklist", params={"plan": plan, "format": "xlsx"}).content
+    sheet = openpyxl.load_workbook(io.BytesIO(file)).active
+    assert [(cell.value, cell.data_type) for cell in sheet["A"][1:]] == [
+        (id, "s") for id in ["007", *ids]
+    ]
+    assert sheet["C3"].value == datetime(2002, 1, 1, 0, 30)

@@ -40,7 +40,11 @@ def lock(connection: sa.Connection, ids: Collection[str]) -> Sequence[sa.RowMapp
 def create(connection: sa.Connection, values: Mapping[str, Any]) -> int | None:
     """The new asset's serial, or None if the id is taken."""
     dialect = sqlite if connection.dialect.name == "sqlite" else postgresql
-    insert = dialect.insert(assets).values(created_at=Now()).on_conflict_do_nothing()
+    insert = (
+        dialect.insert(assets)
+        .values(created_at=Now())
+        .on_conflict_do_nothing(index_elements=["id"])
+    )
     serial: int | None = connection.scalar(insert.returning(assets.c.serial), values)
     return serial
 
@@ -62,7 +66,7 @@ def plans_of(connection: sa.Connection, ids: Sequence[str]) -> Iterator[tuple[st
     query = sa.select(assets.c.id, assets.c.plan, assets.c.plan_version)
     for start in range(0, len(ids), 1000):
         some = assets.c.id.in_(ids[start : start + 1000])
-        yield from connection.execute(query.where(some)).tuples().all()
+        yield from connection.execute(query.where(some)).all()
 
 
 def event_total(connection: sa.Connection, plan: str) -> int:

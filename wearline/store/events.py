@@ -38,6 +38,19 @@ _SINCE_RENEWAL = (
     .join(_STARTS, (events.c.asset == _STARTS.c.serial) & (events.c.at >= _STARTS.c.start))
     .where(_LIVE)
 )
+_LAST = (
+    sa.select(_earlier.c.at)
+    .where(_earlier.c.asset == sa.bindparam("serial"), _earlier.c.voided_at.is_(None))
+    .where(_earlier.c.at > sa.bindparam("after"), _earlier.c.at < sa.bindparam("before"))
+    .order_by(_earlier.c.at.desc())
+    .limit(1)
+    .scalar_subquery()
+)
+_FROM_LAST = (
+    sa.select(events.c.number, events.c.data)
+    .where(events.c.asset == sa.bindparam("serial"), events.c.at >= _LAST, _LIVE)
+    .order_by(*_ORDER)
+)
 
 
 def append(connection: sa.Connection, rows: Sequence[Mapping[str, Any]]) -> None:
@@ -77,7 +90,7 @@ def at(
 
 
 def since_renewal(
-    connection: sa.Connection, serials: Collection[int], before: float = 1e300
+    connection: sa.Connection, serials: Collection[int], before: float
 ) -> dict[int, list[tuple[int, str]]]:
     """For each asset, the numbers and data of the events that count, in no order.
 
@@ -89,6 +102,14 @@ def since_renewal(
         for asset, number, data in connection.execute(_SINCE_RENEWAL, values).all():
             found[asset].append((number, data))
     return found
+
+
+def from_last_between(
+    connection: sa.Connection, asset: int, after: float, before: float
+) -> Sequence[tuple[int, str]]:
+    """The last event that counts between the two moments, if any, and all that follow it."""
+    values = {"serial": asset, "after": after, "before": before}
+    return connection.execute(_FROM_LAST, values).all()
 
 
 def in_time(
@@ -127,4 +148,4 @@ def of_plan(connection: sa.Connection, plan: str) -> Iterator[tuple[str, str, in
         .order_by(assets.c.id, *_ORDER)
     )
     with connection.execute(query.execution_options(yield_per=10_000)) as result:
-        yield from result.tuples()
+        yield from result

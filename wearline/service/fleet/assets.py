@@ -167,7 +167,7 @@ def _shown(row: Mapping[Any, Any]) -> Json:
         "plan": row["plan"],
         **dict(Setup.model_validate_json(row["setup"])),
         "created_at": date(row["created_at"]),
-        "state": state,
+        "state": state.model_dump(exclude={"steady_since"}),
         "decision": from_json(row["decision"]),
     }
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Generic, Literal, TypeVar
 
 from pydantic import Field, TypeAdapter
+from pydantic.json_schema import SkipJsonSchema
 
 from wearline.engine.schema import Model
 from wearline.service.fleet.clock import Time, position
@@ -104,6 +105,8 @@ class State(Model):
     """The end of the running wait. From then on a reading is the maintenance occasion."""
     work_ordered: bool = Field(False, examples=[False])
     """Whether the decision is to repair or replace now."""
+    steady_since: SkipJsonSchema[float | None] = None
+    """Not shown. After this position, readings have changed nothing but time, age and level."""
 
     @property
     def slot(self) -> Slot:

@@ -2,9 +2,10 @@
 
 An asset's state is always the same function of its setup, its plan's current version and the
 events that count. A new latest event takes one step from the stored state. Anything else replays
-the history from the last replacement.
+the history: from the last replacement, or where it can, from the reading before a late event.
 """
 
+import math
 import time
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -23,6 +24,10 @@ from wearline.store.database import Database
 
 Cause = Literal["installed", "changed", "plan_version", "late_event", "voided", "restored"]
 Numbered = tuple[int, Event]
+Past = tuple[list[Numbered], State | None]
+"""Stored events, and the state before them unless they begin at a replacement."""
+
+_FEW, _LONG = 50, 100
 
 _Item = TypeVar("_Item")
 
@@ -71,16 +76,21 @@ class Account:
         self.setup = Setup.model_validate_json(row["setup"])
         self.state = State.model_validate_json(row["state"])
 
-    def replay(self, history: Iterable[Numbered]) -> Iterator[tuple[int, Standing]]:
-        """The standing at installation, numbered 0, and after each event in time.
+    def replay(
+        self, history: Iterable[Numbered], state: State | None = None
+    ) -> Iterator[tuple[int, Standing]]:
+        """The standing after each event in time, from `state` or from the installation (number 0).
 
         The history may begin at any replacement, since that leaves nothing of what came before.
         """
         machine = self.plan.machine
-        standing = machine.start(self.setup)
-        yield 0, standing
+        if state is None:
+            standing = machine.start(self.setup)
+            state = standing.state
+            yield 0, standing
         for number, event in sorted(history, key=lambda item: slot_of(item[1])):
-            standing = machine.step(self.setup, standing.state, event)
+            standing = machine.step(self.setup, state, event)
+            state = standing.state
             yield number, standing
 
 
@@ -108,10 +118,29 @@ class Ledger:
             return account
         raise no_asset(asset_id)
 
-    def histories(
-        self, accounts: Sequence[Account], before: float = 1e300
-    ) -> dict[int, list[Numbered]]:
-        """By serial, enough stored events to replay everything from `before` on."""
+    def rewind(self, moments: Mapping[Account, float]) -> dict[Account, Past]:
+        """For each asset, what it takes to replay everything from its moment on."""
+        found = {}
+        for account, moment in moments.items():
+            worth_a_query = len(moments) <= _FEW or account.event_count > _LONG
+            if worth_a_query and (past := self._from_last_reading(account, moment)):
+                found[account] = past
+        rest = [account for account in moments if account not in found]
+        histories = self._histories(rest, min(map(moments.__getitem__, rest), default=0.0))
+        return found | {account: (histories[account.serial], None) for account in rest}
+
+    def _from_last_reading(self, account: Account, moment: float) -> Past | None:
+        """While the state is steady, that after any reading is the present one with its level."""
+        steady_since = account.state.steady_since
+        if steady_since is None or moment <= steady_since:
+            return None
+        rows = events.from_last_between(self.connection, account.serial, steady_since, moment)
+        if not rows:
+            return None
+        (_, last), *later = ((number, read_event(data)) for number, data in rows)
+        return later, account.state.model_copy(update={"time": last.time, "level": last.level})
+
+    def _histories(self, accounts: Sequence[Account], before: float) -> dict[int, list[Numbered]]:
         found = events.since_renewal(self.connection, [a.serial for a in accounts], before)
         return {
             serial: [(number, read_event(data)) for number, data in rows]
@@ -120,7 +149,7 @@ class Ledger:
 
     def redo(self, accounts: Sequence[Account], cause: Cause, **details: Any) -> None:
         """Decide afresh from the stored histories, and note why."""
-        histories = self.histories(accounts)
+        histories = self._histories(accounts, math.inf)
         for account in accounts:
             *_, (_, standing) = account.replay(histories[account.serial])
             self.settle(account, standing, written(account.plan, standing))

@@ -44,7 +44,10 @@ class NamedRoute(JsonRoute):
     """
 
     def matches(self, scope: Scope) -> tuple[Match, Scope]:
-        match, found = super().matches(scope)
+        try:
+            match, found = super().matches(scope)
+        except ValueError:  # a number with too many digits for Python
+            return Match.NONE, {}
         if match is not Match.NONE and (suffix := self.path.partition(":path}")[2]):
             sent = (scope.get("raw_path") or scope["path"].encode()).partition(b"?")[0]
             if any(b"%2f" in part for part in sent.lower().split(b"/")[-suffix.count("/") :]):

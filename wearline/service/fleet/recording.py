@@ -146,18 +146,12 @@ def _append(ledger: Ledger, fresh: Mapping[Account, list[Numbered]]) -> dict[tup
     for arrivals in fresh.values():
         arrivals.sort(key=lambda item: slot_of(item[1]))
     first = {account: slot_of(arrivals[0][1]) for account, arrivals in fresh.items()}
-    behind = [account for account in fresh if first[account] < account.state.slot]
-    histories = ledger.histories(behind, min((first[a][0] for a in behind), default=0.0))
+    pasts = ledger.rewind({a: slot[0] for a, slot in first.items() if slot < a.state.slot})
     answers = {}
     for account, arrivals in fresh.items():
         plan, head = account.plan, account.state.slot
-        if account.serial in histories:
-            standings = dict(account.replay(histories[account.serial] + arrivals))
-        else:
-            standings, state = {}, account.state
-            for number, event in arrivals:
-                standings[number] = plan.machine.step(account.setup, state, event)
-                state = standings[number].state
+        stored, state = pasts.get(account, ([], account.state))
+        standings = dict(account.replay(stored + arrivals, state))
         decisions = {number: written(plan, standings[number]) for number, _ in arrivals}
         latest = next(reversed(standings))
         present = decisions.get(latest) or written(plan, standings[latest])
@@ -167,7 +161,7 @@ def _append(ledger: Ledger, fresh: Mapping[Account, list[Numbered]]) -> dict[tup
         ledger.settle(account, standings[latest], present)
         if revised:
             ledger.note(account, "late_event", event=arrivals[0][0])
-        for_late = _was_late(account) if account.serial in histories else None
+        for_late = _was_late(account) if account in pasts else None
         for number, event in arrivals:
             at, rank = slot_of(event)
             answer = for_late if (at, rank) < head else None

@@ -72,6 +72,7 @@ class UnitMachine(Machine):
             level_after_maintenance=level,
             replaced_at=replaced_at,
             age=self.since(replaced_at, time),
+            steady_since=position(time),
         )
         return self._decided(state, False, [])
 
@@ -100,6 +101,9 @@ class UnitMachine(Machine):
             event.occasion is None and due is not None and self.has_come(due, time)
         )
         standing = self._decided(state, begins, warnings)
+        is_steady = (state.maintenance_due, state.work_ordered) == (due, before.work_ordered)
+        is_steady &= failed_at is None  # a failure report may have no level to go back to
+        state.steady_since = before.steady_since if is_steady else position(time)
         if not state.work_ordered:
             if before.work_ordered:
                 standing.decision.warnings.append(machine.WORK_WITHDRAWN)

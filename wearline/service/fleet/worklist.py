@@ -1,7 +1,5 @@
-"""What is due, soonest first: as pages of JSON, or as one file for a spreadsheet."""
+"""What is due, soonest first: as pages, or as one table for a spreadsheet."""
 
-import csv
-import io
 import re
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,7 +12,7 @@ from pydantic_core import from_json
 from wearline.engine.errors import InputError
 from wearline.engine.policies.base import Step
 from wearline.engine.schema import Model, Notice
-from wearline.service.fleet.assets import Json, date
+from wearline.service.fleet.assets import Json
 from wearline.service.fleet.clock import Time, read_date, read_meter
 from wearline.service.fleet.models import AssetFilter
 from wearline.service.fleet.names import Count, Name, page_of, read_cursor
@@ -25,7 +23,6 @@ from wearline.store.database import Database
 _AFTER = TypeAdapter(tuple[Count, FiniteFloat, Name])
 _ROWS_A_QUERY = 1000
 _LOST_PLUS = re.compile(r"(?<=\d)([T ]\d\d:[\d:.]+) (\d\d(?::?\d\d)?)$")
-_FORMULA = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")
 
 
 class WorkItem(Model):
@@ -69,7 +66,7 @@ class WorkQuery(AssetFilter):
     """Only overdue steps, or only the others."""
     action: list[Step] = Field(default_factory=list, max_length=8)
     """Only these actions. Repeat the parameter for several."""
-    format: Literal["json", "csv"] | None = None
+    format: Literal["json", "csv", "xlsx"] | None = None
     """Default: csv if the Accept header asks for text/csv. A file has every match, unless you
     give limit."""
     decimal: Literal["point", "comma"] = "point"
@@ -102,25 +99,40 @@ class Worklist:
 
     def page(self) -> Json:
         limit = self._query.limit
-        return page_of(self._rows(limit + 1, self._after), limit, self._item, _place)
+        page = page_of(self._rows(limit + 1, self._after), limit, self._item, _place)
+        return page | {"warnings": self._warnings()}
 
-    def file(self, limit: int | None) -> Iterator[str]:
-        """The first piece holds the first rows, so that a fault shows before anything is sent."""
-        comma = self._query.decimal == "comma"
-        after, buffer = self._after, io.StringIO()
-        buffer.write("\ufeff")  # without it Excel does not take the file for UTF-8
-        writer = csv.writer(buffer, delimiter=";" if comma else ",")
-        writer.writerow(WorkItem.model_fields)
-        while True:
-            rows = self._rows(limit or _ROWS_A_QUERY, after)
+    def table(self, limit: int | None) -> Iterator[list[Any]]:
+        """The headings, then every match or the first `limit`."""
+        yield list(WorkItem.model_fields)
+        after = self._after
+        while rows := self._rows(limit or _ROWS_A_QUERY, after):
             for item in map(self._item, rows):
-                writer.writerow([_cell(item[name], comma) for name in WorkItem.model_fields])
-            yield buffer.getvalue()
-            if limit or len(rows) < _ROWS_A_QUERY:
+                item["warnings"] = " ".join(warning["code"] for warning in item["warnings"])
+                yield list(item.values())
+            if limit:
                 return
             after = _place(rows[-1])
-            buffer.seek(0)
-            buffer.truncate()
+
+    def _warnings(self) -> list[Notice]:
+        """A date cannot be set against a meter, nor a number against a date. Say who is missing."""
+        if not self._query.due_before:
+            return []
+        queue = assets.METER_LATER if self._meter is None else assets.DATED
+        query = self._query
+        with self._database.read() as connection:
+            start, end = (queue, -1e300, ""), (queue, 1e300)
+            others = assets.soonest(
+                connection, 1, after=start, before=end, plan=query.plan, prefix=query.prefix
+            )
+        message = (
+            "due_before is a date, so assets that go by a meter are listed only if work is due "
+            "now. For their next steps, give their plan and a meter value."
+            if self._meter is None
+            else "due_before is a number, so assets that go by dates are left out. For those, "
+            "give a date such as 2027-01-01."
+        )
+        return [Notice(code="assets_left_out", message=message)] if others else []
 
     def _read_limit(self, text: str) -> None:
         self._meter = read_meter(text)
@@ -165,19 +177,3 @@ class Worklist:
 
 def _place(row: Mapping[Any, Any]) -> tuple[int, float, str]:
     return row["queue"], row["due"], row["id"]
-
-
-def _cell(value: Any, comma: bool) -> Any:
-    """As Excel reads it: dates in UTC without an offset, and no text that starts a formula."""
-    match value:
-        case bool():
-            return str(value).upper()
-        case float():
-            return f"{value:.15g}".replace(".", "," if comma else ".")
-        case datetime():
-            return f"{date(value.timestamp()):%Y-%m-%d %H:%M:%S}"
-        case list():
-            return " ".join(warning["code"] for warning in value)
-        case str() if _FORMULA.match(value):
-            return f"'{value}"
-    return value

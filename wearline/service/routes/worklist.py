@@ -8,6 +8,7 @@ from fastapi.responses import StreamingResponse
 
 from wearline.service.context import Context
 from wearline.service.fleet.serving import send
+from wearline.service.fleet.spreadsheets import WORKBOOK, as_csv, as_workbook
 from wearline.service.fleet.worklist import Worklist, WorkPage, WorkQuery
 from wearline.service.problems import documented
 from wearline.service.routing import JsonRoute
@@ -19,7 +20,7 @@ router = APIRouter(tags=["Assets"], route_class=JsonRoute, responses=documented(
     "/worklist",
     summary="List what is due",
     response_model=WorkPage,
-    responses={200: {"content": {"text/csv": {"schema": {"type": "string"}}}}},
+    responses={200: {"content": {"text/csv": {}, WORKBOOK: {}}}},
 )
 def get_worklist(
     query: Annotated[WorkQuery, Query()], context: Context, request: Request
@@ -28,11 +29,12 @@ def get_worklist(
     failure have none."""
     worklist, accepted = Worklist(context.database, query), request.headers.get("accept", "")
     wants_file = "text/csv" in accepted.partition("application/json")[0]
-    if (query.format or ("csv" if wants_file else "json")) == "json":
+    kind = query.format or ("csv" if wants_file else "json")
+    if kind == "json":
         return send(worklist.page())
-    pieces = worklist.file(query.limit if "limit" in request.query_params else None)
-    return StreamingResponse(
-        chain([next(pieces)], pieces),
-        media_type="text/csv; charset=utf-8",
-        headers={"Content-Disposition": 'attachment; filename="worklist.csv"'},
-    )
+    table = worklist.table(query.limit if "limit" in request.query_params else None)
+    headers = {"Content-Disposition": f'attachment; filename="worklist.{kind}"'}
+    if kind == "xlsx":
+        return Response(as_workbook("Worklist", table), headers=headers, media_type=WORKBOOK)
+    pieces = as_csv(table, query.decimal == "comma")
+    return StreamingResponse(chain([next(pieces)], pieces), headers=headers, media_type="text/csv")
