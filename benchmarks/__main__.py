@@ -1,0 +1,81 @@
+"""Measure Wearline beside its peers, and print the table of docs/benchmarks.md."""
+
+from wearline.workers.process import limit_threads
+
+limit_threads()  # as in `wearline serve`, and so that processor time is that of one core
+
+import argparse
+import platform
+import re
+import sys
+import time
+from importlib.metadata import version
+from pathlib import Path
+
+import psutil
+import pytest
+
+from benchmarks import deciding, evaluating, fitting, searching, servers
+from benchmarks.measure import HEAD, Row
+from wearline import __version__
+from wearline.settings import usable_cores
+from wearline.workers import kernels
+
+TABLE = {
+    "decide": deciding.throughput,
+    "decide-busy": deciding.under_load,
+    "batch": deciding.batch,
+    "evaluate": evaluating.numeric,
+    "inspect": evaluating.inspect_and_replace,
+    "simulate": evaluating.simulator,
+    "adaptive": searching.adaptive,
+    "age": searching.age_replacement,
+    "fit": fitting.gamma,
+    "sweep": servers.sweep,
+    "jobs": servers.jobs,
+}
+ON_REQUEST = {
+    "fit-files": fitting.files,
+}
+PACKAGES = "numpy scipy numba pydantic fastapi uvicorn celery relife repyability surpyval"
+
+
+def setting():
+    """The machine and the versions."""
+    info = Path("/proc/cpuinfo")
+    found = info.exists() and re.search(r"model name\s*: (.*)", info.read_text())
+    return (
+        f"{found.group(1) if found else platform.processor()}, {usable_cores()} cores, "
+        f"{psutil.virtual_memory().total / 2**30:.0f} GiB, {platform.system()}; load average "
+        f"{psutil.getloadavg()[0]:.1f} at the start.\nWearline {__version__}, Python "
+        f"{platform.python_version()}, {', '.join(f'{p} {version(p)}' for p in PACKAGES.split())}."
+    )
+
+
+def main():
+    every = TABLE | ON_REQUEST
+    listed = "\n".join(f"  {name:13}{rows.__doc__}" for name, rows in every.items())
+    parser = argparse.ArgumentParser(
+        "python -m benchmarks",
+        description=__doc__,
+        epilog=f"rows:\n{listed}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("rows", nargs="*", help=f"default: all but {', '.join(ON_REQUEST)}")
+    names = parser.parse_args().rows or list(TABLE)
+    if unknown := [name for name in names if name not in every]:
+        parser.error(f"There is no row {unknown[0]}. Choose from {', '.join(every)}.")
+    print(f"{setting()}\n\n{HEAD}", flush=True)
+    kernels.load()
+    started = time.perf_counter()
+    for name in names:
+        try:
+            for row in every[name]():
+                print(row, flush=True)
+        except pytest.skip.Exception as missing:  # how tests.support reports an absent program
+            print(Row(name, f"not measured: {missing}"), flush=True)
+    print(f"\nThat took {time.perf_counter() - started:.0f} s.", file=sys.stderr)
+
+
+if __name__ == "__main__":
+    main()

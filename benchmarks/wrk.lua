@@ -1,0 +1,23 @@
+-- Posts the lines of a file in turn, and prints what wrk counted as JSON.
+local requests, turn = {}, 0
+
+function init(arguments)
+  for body in io.lines(arguments[1]) do
+    requests[#requests + 1] = wrk.format("POST", nil, { ["Content-Type"] = "application/json" }, body)
+  end
+end
+
+function request()
+  turn = turn % #requests + 1
+  return requests[turn]
+end
+
+function done(summary, latency)
+  local errors = summary.errors
+  print(string.format(
+    '{"rate": %f, "p99": %f, "errors": %d}',
+    summary.requests / summary.duration * 1e6,
+    latency:percentile(99) / 1e6,
+    errors.connect + errors.read + errors.write + errors.status + errors.timeout
+  ))
+end
