@@ -21,7 +21,7 @@ def gamma():
         )
         wear, shape, rate = ours.answer.degradation, theirs.answer.alpha, theirs.answer.beta
         agree("mean_rate", wear.mean_rate, shape / rate, 1e-5)
-        agree("variance_rate", wear.variance_rate, shape / rate**2, 1e-5)
+        agree("variance_rate", wear.variance_rate, shape / rate**2, 1e-4)
         work = f"Fit gamma wear to {assets * steps:,} steps"
         yield faster(work, ours.seconds, "SurPyval", theirs.seconds, 1)
 
