@@ -1,10 +1,12 @@
 """Plans made ready to decide. A version never changes, so each process may keep its own copy."""
 
+import asyncio
 import threading
 from collections import OrderedDict
 from collections.abc import Collection
 
 import sqlalchemy as sa
+from fastapi.concurrency import run_in_threadpool
 
 from wearline.engine import api
 from wearline.engine.requests import PolicyRequest
@@ -54,6 +56,7 @@ class Catalog:
         self.database = database
         self._kept: OrderedDict[tuple[str, int], CompiledPlan] = OrderedDict()
         self._lock = threading.Lock()
+        self._unsent: dict[tuple[str, int | None], asyncio.Task[CompiledPlan]] = {}
 
     def kept(self, name: str, version: int) -> CompiledPlan | None:
         """Never touches the database."""
@@ -78,6 +81,22 @@ class Catalog:
         """The current version, unless another is asked for."""
         with self.database.read() as connection:
             return self.at(connection, name, version or current_version(connection, name))
+
+    async def look_up(self, name: str, version: int | None) -> CompiledPlan:
+        """`find` from the event loop, for which a query costs several times what a decision does.
+
+        Requests that arrive together share one query. None joins a query that has begun, so each
+        sees every version that was saved before it came.
+        """
+        if version and (plan := self.kept(name, version)):
+            return plan
+        if (name, version) not in self._unsent:
+            self._unsent[name, version] = asyncio.create_task(self._ask(name, version))
+        return await asyncio.shield(self._unsent[name, version])
+
+    async def _ask(self, name: str, version: int | None) -> CompiledPlan:
+        del self._unsent[name, version]
+        return await run_in_threadpool(self.find, name, version)
 
     def systems_among(self, asset_ids: Collection[str]) -> set[str]:
         """Those of the assets whose plans are for systems."""

@@ -2,7 +2,6 @@
 
 from typing import Self
 
-from fastapi.concurrency import run_in_threadpool
 from pydantic import ConfigDict, Field, SerializeAsAny, model_validator
 
 from wearline.engine import api
@@ -45,10 +44,8 @@ class _Source(Model):
     async def saved(self, catalog: Catalog) -> CompiledPlan:
         """Asks the database which version is current, since another process may have saved one."""
         assert self.plan is not None
-        if self.plan_version and (plan := catalog.kept(self.plan, self.plan_version)):
-            return plan
         try:
-            return await run_in_threadpool(catalog.find, self.plan, self.plan_version)
+            return await catalog.look_up(self.plan, self.plan_version)
         except ProblemError as error:
             raise InputError("plan", error.detail) from None
 
