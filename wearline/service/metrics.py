@@ -48,8 +48,11 @@ def count_request(method: str, route: str, status: int, seconds: float) -> None:
 
 
 def count_decisions(actions: Iterable[str]) -> None:
+    counts: dict[str, int] = {}
     for action in actions:
-        _BY_ACTION[action].inc()
+        counts[action] = counts.get(action, 0) + 1
+    for action, count in counts.items():
+        _BY_ACTION[action].inc(count)
 
 
 def exposition(database: Database) -> bytes:

@@ -8,7 +8,7 @@ and the noise of one does not blur another. Risks are quadratic in their logarit
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy  # loads scipy.optimize on first use, which an API process never makes
 
 from wearline.engine.jit import Floats
 from wearline.engine.system.trials import UNAVAILABILITY, Bench, Trial
@@ -119,7 +119,7 @@ class Surface:
             merit = self._merit(z + probes)
             return merit[0], (merit[1 : size + 1] - merit[size + 1 :]) / (2.0 * step)
 
-        found = minimize(
+        found = scipy.optimize.minimize(
             value_and_slope,
             np.zeros(size),
             jac=True,
