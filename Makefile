@@ -6,7 +6,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 LOCK = $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: serve test lint soak openapi lock
+.PHONY: serve test lint soak bench openapi lock
 
 serve: $(VENV)/run.installed
 	@exec $(BIN)/wearline serve --host $(HOST) --port $(PORT)
@@ -23,6 +23,10 @@ lint: $(VENV)/dev.installed
 soak: $(VENV)/dev.installed
 	$(BIN)/python -m tests.faults.soak $(ARGS)
 
+# Measures the table of docs/benchmarks.md. ARGS="decide batch" picks rows; ARGS=--help lists them.
+bench: $(VENV)/bench.installed
+	@$(BIN)/python -m benchmarks $(ARGS)
+
 # Rewrites openapi/openapi.json and the request bodies in examples/.
 openapi: $(VENV)/run.installed
 	$(BIN)/python -m wearline.service.generate
@@ -32,6 +36,7 @@ lock: | $(BIN)/pip
 	$(BIN)/pip install --quiet uv
 	$(LOCK) $(ARGS) pyproject.toml -o requirements/run.txt
 	$(LOCK) $(ARGS) pyproject.toml --extra dev -c requirements/run.txt -o requirements/dev.txt
+	$(LOCK) $(ARGS) pyproject.toml --extra bench -c requirements/dev.txt -o requirements/bench.txt
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Wearline needs Python 3.11 or newer. Name one, as in: make serve PYTHON=python3.12")'

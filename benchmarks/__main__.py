@@ -1,9 +1,5 @@
 """Measure Wearline beside its peers, and print the table of docs/benchmarks.md."""
 
-from wearline.workers.process import limit_threads
-
-limit_threads()  # as in `wearline serve`, and so that processor time is that of one core
-
 import argparse
 import platform
 import re

@@ -122,12 +122,11 @@ def batch():
         for name, body in both_processes().items():
             content = json.dumps(body | {"readings": every})
             peers = {"`scipy.stats`": (WITH_STATS, 20), "`scipy.special`": (WITH_SPECIAL, 500)}
-            ours, *timings = in_turn(
-                5,
-                partial(server.client.post, "/decide/batch", content=content),
-                *(partial(decide_plainly, Plain(**body, laws=f), every[:n]) for f, n in peers.values()),
-                clock=time.perf_counter,
-            )
+            works = [partial(server.client.post, "/decide/batch", content=content)] + [
+                partial(decide_plainly, Plain(**body, laws=laws), every[:count])
+                for laws, count in peers.values()
+            ]
+            ours, *timings = in_turn(5, *works, clock=time.perf_counter)
             decisions = ours.answer.raise_for_status().json()["decisions"]
             for peer, (answers, seconds) in zip(peers, timings, strict=True):
                 for decision, (action, *numbers) in zip(decisions, answers, strict=False):

@@ -94,7 +94,9 @@ class Simulation(Plain):
         scenario, policy = self.scenario, self.policy
         repair, standing = scenario["repair"]["duration"], scenario["failure_downtime_cost_rate"]
         planned = scenario["planned_downtime_cost_rate"]
-        preventive, corrective = (scenario[f"{k}_replacement"] for k in ("preventive", "corrective"))
+        preventive, corrective = (
+            scenario[f"{k}_replacement"] for k in ("preventive", "corrective")
+        )
         wear, previous, cost, time = np.zeros((4, count))
         costs, times = [], []
         while wear.size:
@@ -120,7 +122,10 @@ class Simulation(Plain):
                 previous[repaired] + share * (wear - previous)[repaired]
             )
             replaced = waits & ~failed & ~repaired
-            for ended, work, rate in (failed, corrective, standing), (replaced, preventive, planned):
+            for ended, work, rate in (
+                (failed, corrective, standing),
+                (replaced, preventive, planned),
+            ):
                 costs.append(cost[ended] + work["cost"] + rate * work["duration"])
                 times.append(time[ended] + work["duration"])
             going = ~(failed | replaced)

@@ -104,9 +104,10 @@ def age_replacement():
         return best.policy.replacement_interval, best.evaluation.cost_rate
 
     def relife():
-        policy, costs = AgeReplacementPolicy(Weibull(shape, 1 / scale)), {"cp": planned}
-        age = policy.compute_optimal_ar(cf=unplanned, **costs)
-        return age, policy.asymptotic_expected_equivalent_annual_cost(ar=age, cf=unplanned, **costs)
+        policy = AgeReplacementPolicy(Weibull(shape, 1 / scale))
+        costs = {"cp": planned, "cf": unplanned}
+        age = policy.compute_optimal_ar(**costs)
+        return age, policy.asymptotic_expected_equivalent_annual_cost(ar=age, **costs)
 
     def repyability():
         unit = NonRepairable(surpyval.Weibull.from_params([scale, shape]))
