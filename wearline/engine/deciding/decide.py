@@ -46,7 +46,7 @@ def _assess(
         step = _REPAIR if repairs(rule, wear, previous) else _REPLACE
     elif delay == math.inf:
         delay = time_at_survival(law, 1.0 - wear, 1e-6)
-    chance = fate(unit, law, wear, age, delay, 3)[0] if delay > 0.0 else 0.0
+    chance = fate(unit, law, wear, age, delay, 5)[0] if delay > 0.0 else 0.0
     mean, deviation = life_moments(law, 1.0 - wear)
     return step, delay, chance, mean, deviation, time_at_survival(law, 1.0 - wear, 0.5)
 

@@ -37,13 +37,13 @@ def alarm_tally(law: Law, alarm: float, lead_time: float, refinement: int) -> tu
         # Both m near 0 and G near failure are steep, so the nodes crowd at both ends.
         share = math.sin(0.5 * math.pi * math.sin(0.5 * math.pi * k / cells) ** 2) ** 2
         next_wear = start + (end - start) * share if k <= cells else alarm
-        if k and next_wear - wear < 1e-9 * (alarm - start):
+        if k and next_wear < 1e-5 * alarm:  # m is so steep here that it would amplify rounding
             continue
         distance = max(1.0 - next_wear, 0.0)
         next_time, next_now = life_moments(law, next_wear)[0], tail(law, lead_time, distance)[1]
         next_rise = tail(law, later, distance)[1] - tail(law, sooner, distance)[1]
         next_rise /= later - sooner
-        if k and next_wear > wear:
+        if k and next_wear > wear * (1.0 + 1e-12):
             per_wear = (next_time - time) / (next_wear - wear)
             failed += per_wear * (next_now - now)
             failure += per_wear * (next_rise - rise)

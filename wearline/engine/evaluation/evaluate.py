@@ -28,7 +28,7 @@ SHORTEST_DELAY = 1e-6
 
 def mean_life(asset: Asset) -> float:
     """Of a new unit that is left alone, shocks included, in scaled time."""
-    return split_time(asset.unit, law_after(asset.unit, 0.0), 0.0, 0.0, 1e30, 1)[0]
+    return split_time(asset.unit, law_after(asset.unit, 0.0), 0.0, 0.0, 1e30, 2)[0]
 
 
 def checked_rule(asset: Asset, policy: Policy, life: float) -> Rule:

@@ -20,9 +20,9 @@ from wearline.engine.processes.law import (
 )
 from wearline.engine.processes.life import life_range, running_and_failed
 
-_GAUSS = np.zeros((5, 2, 12))
-for _refinement in range(5):
-    _nodes, _weights = np.polynomial.legendre.leggauss(4 + 2 * _refinement)
+_GAUSS = np.zeros((8, 2, 10))
+for _refinement in range(len(_GAUSS)):
+    _nodes, _weights = np.polynomial.legendre.leggauss(3 + _refinement)
     _GAUSS[_refinement, :, : _nodes.size] = 0.5 + 0.5 * _nodes, 0.5 * _weights
 
 # The four-point Lobatto rule and its seven-point Kronrod extension, on [0, 1].
@@ -74,7 +74,7 @@ def crossing_shock_chance(
         return -math.expm1(-if_early)
     rule = min(refinement, len(_GAUSS) - 1)
     later = 0.0
-    for k in range(4 + 2 * rule):
+    for k in range(3 + rule):
         clock = late + (late - early) * math.log1p(_GAUSS[rule, 0, k] * math.expm1(-gap)) / gap
         moment = min(max((math.pow(clock, 1.0 / power) - age) / time, 1e-15), 1.0 - 1e-15)
         later += _GAUSS[rule, 1, k] * bridge_below(law, time, growth, moment, share)
@@ -96,7 +96,7 @@ def fate(
     if edge < distance and beyond > 1e-14:
         low, high = support(law, time)
         low, high = min(max(low, edge), distance), min(high, distance)
-        cells = 4 << refinement
+        cells = 2 << refinement
         for k in range(1, cells + 1):
             top = low + (high - low) * (k / cells) ** 2
             next_beyond, excess = tail(law, time, top)
@@ -122,12 +122,13 @@ def longest_life(unit: Unit, law: Law, wear: float, age: float) -> float:
 @kernel
 def split_time(
     unit: Unit, law: Law, wear: float, age: float, time: float, refinement: int
-) -> tuple[float, float]:
-    """How `time` divides, on average, into the time before and after a failure."""
+) -> tuple[float, float, int]:
+    """The mean parts of `time` before and after a failure, and how many moments were tried."""
     if unit.shock_rate + unit.worn_rate == 0.0:
-        return running_and_failed(law, 1.0 - wear, time)
+        running, failed = running_and_failed(law, 1.0 - wear, time)
+        return running, failed, 12
     horizon = min(time, longest_life(unit, law, wear, age))
-    tolerance = 3e-3 / 8.0 ** min(refinement, 4)
+    tolerance = 1e-2 / 4.0 ** min(refinement, 5)
     # The chance only rises, so every value of it bounds both times from below.
     least_running, least_failed = 0.0, time - horizon
     running, failed = 0.0, time - horizon
@@ -153,7 +154,7 @@ def split_time(
             break
         start += width
         width = min(width * (3.0 if miss < 0.1 * allowed else 1.5), horizon - start)
-    return running, failed
+    return running, failed, panel * _POINTS.size
 
 
 @kernel

@@ -15,8 +15,8 @@ from wearline.engine.policies.rule import DELAY, INSPECT, STEP, Rule, is_monitor
 TOLERANCE = 1e-3
 """The relative error that a numeric result keeps to."""
 
-_BUDGET = 8e6
-"""Distribution functions for the finest mesh: a few seconds at most."""
+_BUDGET = 1.2e7
+"""Distribution functions for the finest mesh: a second or two."""
 _QUADRATURE_ERROR = 2e-5
 _MOST_AGEING_INSPECTIONS = 300
 
@@ -86,9 +86,11 @@ def estimate(
             # two extrapolations that agree by chance.
             errors = 2.0 * np.abs(figures - prices.amounts @ earlier.tally) + 0.1 * change
         errors += _QUADRATURE_ERROR * figures
+        replacements = best[PREVENTIVE] + best[CORRECTIVE]
+        errors[2] += 1e-11 * replacements  # the solver drops rarer paths
         result = Estimate(best, Figures(*errors.tolist()))
         # Failures rarer than this share of replacements need only be known to that share.
-        floor = np.array([0.0, 0.0, 1e-3 * (best[PREVENTIVE] + best[CORRECTIVE])])
+        floor = np.array([0.0, 0.0, 1e-3 * replacements])
         settled = (errors <= tolerance * np.maximum(figures, floor)).all()
         if (settled and (earlier is not None or effort > 1e5)) or (
             effort * effort > _BUDGET * earlier_effort

@@ -4,6 +4,7 @@ The wear left by maintenance is a Markov chain (Huynh 2021, section 4). Between 
 and the present wear only grow, so one ascending pass over each gives the stationary law.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from wearline.engine.evaluation.mesh import previous_mesh, wear_mesh
 from wearline.engine.evaluation.visit import spread_repair, spread_wear, tally_visit, useful_delay
 from wearline.engine.jit import Floats, kernel
 from wearline.engine.policies.rule import INSPECT, Rule, next_step, repairs
+from wearline.engine.processes.law import GAMMA, Law, support
 
 _RARE = 1e-13
 
@@ -63,22 +65,25 @@ def _until_maintenance(
             target = following if inspects else due
             for j in range(first, end):
                 target[j] += mass * shares[j]
-            tally_visit(
+            moments = tally_visit(
                 unit, law, wear, previous, age, time, rule.response, inspects,
                 (failure, growth), refinement, mass, tally,
             )  # fmt: skip
-            effort += _effort(unit, wear, end - first, refinement)
+            effort += _effort(unit, law, wear, time, end - first, moments, refinement)
         if still_running < 1e-9:
             return nodes, due, effort + 0.1 * nodes.size
         found, age = following, age + interval
 
 
 @kernel
-def _effort(unit: Unit, wear: float, cells: int, refinement: int) -> float:
-    """Roughly how many distribution functions one visit evaluates."""
-    if wear < unit.worn_wear < 1.0:
-        return (cells + (50 << refinement)) * (8.0 + 4.0 * refinement)
-    return cells + 15.0
+def _effort(
+    unit: Unit, law: Law, wear: float, time: float, cells: int, moments: int, refinement: int
+) -> float:
+    """Roughly the work of one visit, counted in distribution functions of the wear."""
+    if not wear < unit.worn_wear < min(wear + support(law, time)[1], 1.0):
+        return cells + 1.5 * moments
+    bridge = 7.0 + math.sqrt(time / law.time_unit) if law.kind == GAMMA else 2.0
+    return (cells + moments * (2 << refinement)) * (3 + refinement) * bridge
 
 
 @kernel
@@ -110,7 +115,7 @@ def _cycle(
             record(tally, REPAIR, mass, mass * wear, previous, mass * (wear - previous) * removed)
             spread_repair(unit, states, previous, wear, mass, shares)
             if unit.repair_alpha != 1.0 or unit.repair_beta != 1.0:
-                effort += 2.0 * states.size * (wear - previous)
+                effort += 7.0 * states.size * (wear - previous)
     return tally, effort
 
 
@@ -139,7 +144,7 @@ def long_run_tally(
         tally, spent = _cycle(unit, rule, states[k], refinement, budget - effort, states, shares)
         effort += spent
         if effort > budget:
-            return tally, np.inf
+            return tally, math.inf
         if k == 0:
             from_new = tally
             if tally[REPAIR] == 0.0:

@@ -88,13 +88,14 @@ def tally_visit(
     refinement: int,
     weight: float,
     tally: Floats,
-) -> None:
+) -> int:
     """Add `weight` times what happens up to a visit after `time`, but for planned maintenance.
 
     `outcome` is the unit's `fate`. Mean wears at random moments follow from Wald's identity.
+    Returns how many moments the time integral tried.
     """
     failure, growth = outcome
-    running, failed = split_time(unit, law, wear, age, time, refinement)
+    running, failed, moments = split_time(unit, law, wear, age, time, refinement)
     rate = mean_rate(law)
     reached, found = 1.0, wear + rate * time
     if response < time:
@@ -114,6 +115,7 @@ def tally_visit(
     record(tally, CORRECTIVE, weight * failure, at_failure, previous, at_failure)
     tally[RUNNING] += weight * running
     tally[FAILED] += weight * failed
+    return moments
 
 
 @kernel_on_views

@@ -1,0 +1,139 @@
+"""A plant of its own, in plain NumPy, that does what the decisions say and keeps its own books."""
+
+import numpy as np
+import pytest
+
+from tests.support.engine import evaluate, optimize
+from tests.support.scenarios import PARAMETRIC, PROCESSES, random_policy, random_scenario
+
+UNITS = 1500
+TICKS = 64
+"""Steps within a delay. A failure is placed at random within its step."""
+
+
+class Fleet:
+    """Units that each go from new through their first replacement, for `random_scenario`."""
+
+    def __init__(self, client, scenario, policy, rng):
+        self.client, self.scenario, self.policy, self.rng = client, scenario, policy, rng
+        self.wear, self.previous, self.age, self.cost, self.time = np.zeros((5, UNITS))
+        self.begins = np.zeros(UNITS, bool)
+        self.failed = np.zeros(UNITS, bool)
+        self.monitored = policy["family"] == "continuous"
+        announced = self.monitored or scenario["failure_detection"] == "immediate"
+        self.response = scenario.get("lead_time", 0.0) if announced else np.inf
+
+    def drive(self):
+        active = list(range(UNITS))
+        while active:
+            readings = [
+                {
+                    "level": self.wear[k],
+                    "level_after_maintenance": self.previous[k],
+                    "age": self.age[k],
+                    "failed": bool(self.failed[k]),
+                    "occasion": "maintenance" if self.begins[k] else "inspection",
+                }
+                for k in active
+            ]
+            body = {"scenario": self.scenario, "policy": self.policy, "readings": readings}
+            answers = self.client.post("/decide/batch", json=body).raise_for_status().json()
+            decisions = zip(active, answers["decisions"], strict=True)
+            active = [k for k, decision in decisions if self.obey(k, decision)]
+        if self.monitored:
+            self.cost += self.scenario["monitoring_cost_rate"] * self.time
+        rate = self.cost.sum() / self.time.sum()
+        return rate, np.std(self.cost - rate * self.time) / self.time.mean() / UNITS**0.5
+
+    def obey(self, k, decision):
+        """Whether the unit is still there afterwards."""
+        action = decision["action"]
+        if action == "replace":
+            kind = "corrective" if decision["corrective"] else "preventive"
+            self.pay(k, f"{kind}_replacement", 0.0)
+            return False
+        if action == "repair":
+            effect = self.scenario["repair"]["effect"]
+            if effect.get("kind") == "to_level":
+                left = self.rng.uniform(0, self.policy["restart_level"])
+            else:
+                share = self.rng.beta(effect.get("alpha", 1), effect.get("beta", 1))
+                left = self.previous[k] + (self.wear[k] - self.previous[k]) * share
+            self.pay(k, "repair", left)
+            self.wear[k] = self.previous[k] = left
+            self.begins[k] = False
+        elif action == "inspect" and decision["delay"] == 0:
+            self.watch(k)
+        else:
+            kept = self.run(k, decision["delay"])
+            self.begins[k] = action == "wait"
+            if action == "inspect" and kept:
+                self.pay(k, "inspection", self.wear[k])
+        return True
+
+    def draw(self, k, time, count=None):
+        wear = self.scenario["degradation"]
+        rate = 1 + wear.get("rate_gain", 0) * self.previous[k]
+        if wear["process"] == "gamma":
+            return self.rng.gamma(time / wear["variance_rate"], rate * wear["variance_rate"], count)
+        return self.rng.wald(rate * time, time**2 / wear["variance_rate"], count)
+
+    def watch(self, k):
+        """Read the sensor until it shows the alarm level. The decision then is the service's."""
+        tick = 1e-3
+        path = np.cumsum(self.draw(k, tick, 10_000))
+        first = np.argmax(path >= self.policy["alarm_level"])
+        self.wear[k] = path[first]
+        self.time[k] += (first + 0.5) * tick
+        if self.wear[k] >= 1:
+            self.stand(k, self.response)
+
+    def run(self, k, delay):
+        """Whether the visit takes place as scheduled."""
+        tick = delay / TICKS
+        path = self.wear[k] + np.cumsum(self.draw(k, tick, TICKS))
+        shock = self.rng.exponential() / self.scenario.get("shocks", {"rate": 1e-30})["rate"]
+        worn_out = (np.argmax(path >= 1) + self.rng.random()) * tick if path[-1] >= 1 else np.inf
+        ran = min(delay, shock, worn_out)
+        self.time[k] += ran
+        self.age[k] += ran
+        self.failed[k] = ran < delay
+        waited = min(self.response, delay - ran)
+        self.time[k] += waited
+        self.cost[k] += waited * self.scenario["failure_downtime_cost_rate"]
+        self.wear[k] = path[min(int((ran + waited) / tick), TICKS - 1)]
+        return delay - ran <= self.response
+
+    def stand(self, k, time):
+        self.time[k] += time
+        self.cost[k] += time * self.scenario["failure_downtime_cost_rate"]
+        self.wear[k] += self.draw(k, time) if time else 0.0
+
+    def pay(self, k, name, left):
+        wears = {
+            "base": 1,
+            "per_wear": self.wear[k],
+            "per_previous_wear": self.previous[k],
+            "per_recovery": self.wear[k] - left,
+        }
+        cost, duration = (
+            sum(slope * wears[part] for part, slope in (self.scenario[name][amount] or {}).items())
+            for amount in ("cost", "duration")
+        )
+        kind = "failure" if name == "corrective_replacement" else "planned"
+        self.cost[k] += cost + duration * self.scenario[f"{kind}_downtime_cost_rate"]
+        self.time[k] += duration
+
+
+@pytest.mark.parametrize(("number", "family"), list(enumerate([*PARAMETRIC, "optimal"])))
+def test_obeying_the_service_costs_what_it_says(client, number, family):
+    rng = np.random.default_rng(number)
+    shocks = "plain" if family in ("periodic", "fixed_threshold") else "none"
+    scenario = random_scenario(rng, family, PROCESSES[number % 2], shocks, (0.01, 0.1))
+    if family == "optimal":
+        policy = optimize(scenario, family).policy.model_dump()
+    else:
+        policy = random_policy(rng, family, scenario)
+    rate, standard_error = Fleet(client, scenario, policy, rng).drive()
+    assert standard_error < 0.03 * rate
+    assert evaluate(scenario, policy).cost_rate == pytest.approx(rate, abs=4 * standard_error)
