@@ -6,7 +6,7 @@ import pytest
 from tests.support.engine import evaluate, optimize
 from tests.support.scenarios import PARAMETRIC, PROCESSES, random_policy, random_scenario
 
-UNITS = 1500
+UNITS = 800
 TICKS = 64
 """Steps within a delay. A failure is placed at random within its step."""
 

@@ -20,7 +20,7 @@ from wearline.engine.processes.law import (
 )
 from wearline.engine.processes.life import life_range, running_and_failed
 
-_GAUSS = np.zeros((8, 2, 10))
+_GAUSS = np.zeros((12, 2, 14))
 for _refinement in range(len(_GAUSS)):
     _nodes, _weights = np.polynomial.legendre.leggauss(3 + _refinement)
     _GAUSS[_refinement, :, : _nodes.size] = 0.5 + 0.5 * _nodes, 0.5 * _weights
@@ -72,7 +72,8 @@ def crossing_shock_chance(
     gap = max(if_early - if_late, -500.0)
     if gap == 0.0:
         return -math.expm1(-if_early)
-    rule = min(refinement, len(_GAUSS) - 1)
+    # A narrow bridge is a whole S-curve within the window, which takes more nodes.
+    rule = min(refinement if spread > 0.1 else 4 + 2 * refinement, len(_GAUSS) - 1)
     later = 0.0
     for k in range(3 + rule):
         clock = late + (late - early) * math.log1p(_GAUSS[rule, 0, k] * math.expm1(-gap)) / gap

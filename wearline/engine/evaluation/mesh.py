@@ -1,7 +1,7 @@
 """Meshes over the present and the previous wear, with a pair of nodes astride each jump in a rule.
 
-Between jumps, every long-run amount is a continuous function of the wear. It is steepest just
-below a jump, where cells are therefore smallest. Each refinement halves every cell.
+Between jumps, every long-run amount is a continuous function of the wear. In the present wear it is
+steepest just below a jump, where cells are therefore smallest. Each refinement halves every cell.
 """
 
 import math
@@ -17,12 +17,14 @@ from wearline.engine.processes.life import distance_with_deviation
 MAX_DENSITY = 200.0
 _GAP = 1e-8
 _SCAN = 32
+_MANY = 16
+"""More breaks than this, as a table has, are mesh enough by themselves."""
 
 
 @kernel
 def density(unit: Unit) -> float:
     """Cells per distance to failure that resolve the scatter of the wear over one life."""
-    return 0.5 / math.sqrt(unit.variance_rate)
+    return 0.8 / math.sqrt(unit.variance_rate)
 
 
 @kernel_on_views
@@ -38,8 +40,8 @@ def _insert(breaks: Floats, count: int, value: float) -> int:
 
 
 @kernel
-def _fill(breaks: Floats, per_length: float, least: float, refinement: int) -> Floats:
-    """Nodes from the first break to the last. A `least` of 0 leaves the cells uniform."""
+def _fill(breaks: Floats, per_length: float, least: float, graded: bool, refinement: int) -> Floats:
+    """Nodes from the first break to the last. `least` gives short stretches more cells."""
     counts = np.empty(breaks.size - 1)
     total = 1
     for k in range(counts.size):
@@ -54,7 +56,7 @@ def _fill(breaks: Floats, per_length: float, least: float, refinement: int) -> F
         low, high = breaks[k] + (gap if k else 0.0), breaks[k + 1] - gap
         for cell in range(int(counts[k]) + 1):
             share = cell / counts[k]
-            nodes[at] = low + (high - low) * (share * (2.0 - share) if least else share)
+            nodes[at] = low + (high - low) * (share * (2.0 - share) if graded else share)
             at += 1
     nodes[at] = breaks[-1]
     return nodes
@@ -80,7 +82,8 @@ def wear_mesh(unit: Unit, rule: Rule, law: Law, previous: float, refinement: int
     if rule.wear_weight > 0.0:
         limit = (rule.repair_limit - rule.previous_weight * previous) / rule.wear_weight
         count = _insert(breaks, count, limit)
-    return _fill(breaks[:count], density(unit), 0.0 if count > 16 else 4.0, refinement)
+    few = count <= _MANY
+    return _fill(breaks[:count], density(unit), 4.0 * few, few, refinement)
 
 
 @kernel_on_views
@@ -115,4 +118,4 @@ def previous_mesh(unit: Unit, rule: Rule, top: float, refinement: int) -> Floats
             count = _insert(breaks, count, end)
             clauses = _clauses(unit, rule, end)
         start = end
-    return _fill(breaks[:count], 0.5 * density(unit), 0.0 if count > 16 else 3.0, refinement)
+    return _fill(breaks[:count], 0.4 * density(unit), 4.0 * (count <= _MANY), False, refinement)

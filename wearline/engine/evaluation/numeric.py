@@ -84,14 +84,14 @@ def estimate(
         else:
             # The first term covers convergence as slow as first order. The second guards against
             # two extrapolations that agree by chance.
-            errors = 2.0 * np.abs(figures - prices.amounts @ earlier.tally) + 0.1 * change
+            errors = 2.0 * np.abs(figures - prices.amounts @ earlier.tally) + 0.15 * change
         errors += _QUADRATURE_ERROR * figures
         replacements = best[PREVENTIVE] + best[CORRECTIVE]
         errors[2] += 1e-11 * replacements  # the solver drops rarer paths
         result = Estimate(best, Figures(*errors.tolist()))
-        # Failures rarer than this share of replacements need only be known to that share.
-        floor = np.array([0.0, 0.0, 1e-3 * replacements])
-        settled = (errors <= tolerance * np.maximum(figures, floor)).all()
+        # The failure rate converges last, and counts for little once it is very rare.
+        sizes = figures[0], figures[1], 2.0 * max(figures[2], 1e-3 * replacements)
+        settled = (errors <= tolerance * np.array(sizes)).all()
         if (settled and (earlier is not None or effort > 1e5)) or (
             effort * effort > _BUDGET * earlier_effort
         ):

@@ -35,9 +35,9 @@ from wearline.engine.policies.rule import (
 )
 from wearline.engine.processes.sampling import draw_wear
 
-BUDGET = 3e7
-"""The most effort for one evaluation. A visit counts 1 and a maintenance `_MAINTENANCE`."""
-_MAINTENANCE = 12
+BUDGET = 4e7
+"""The most effort for one evaluation: about two seconds. A visit counts 1."""
+_MAINTENANCE, _CROSSING = 3, 40
 _BATCHES = 32
 _ENDLESS = 2e7
 
@@ -71,7 +71,9 @@ def _batches(
             failed = False
             if delay > 0.0:
                 alarm = rule.edges[0] if step == WATCH else NO_ALARM
+                barrier = min(alarm, unit.worn_wear if wear < unit.worn_wear else 1.0)
                 ending, ran, wear = run(rng, unit, law, wear, age, delay, alarm)
+                spent += _CROSSING * (wear >= barrier)
                 age += ran
                 tally[RUNNING] += ran
                 if ending == ALARM:

@@ -82,7 +82,8 @@ def _effort(
     """Roughly the work of one visit, counted in distribution functions of the wear."""
     if not wear < unit.worn_wear < min(wear + support(law, time)[1], 1.0):
         return cells + 1.5 * moments
-    bridge = 7.0 + math.sqrt(time / law.time_unit) if law.kind == GAMMA else 2.0
+    shape = time / law.time_unit
+    bridge = (7.0 + math.sqrt(shape) if law.kind == GAMMA else 2.0) * (2.0 if shape > 10.0 else 1.0)
     return (cells + moments * (2 << refinement)) * (3 + refinement) * bridge
 
 

@@ -12,8 +12,8 @@ from wearline.engine.jit import Floats, kernel, kernel_on_views
 from wearline.engine.processes.law import Law
 from wearline.engine.processes.life import time_at_survival
 
-_SPACING = 1 / 16
-_NODES = 192
+_SPACING = 1 / 32
+_NODES = 256
 
 
 @kernel

@@ -30,12 +30,12 @@ from wearline.engine.search.space import Space
 FINAL_TOLERANCE = 3e-4
 """The reported evaluation is finer than usual, so that close rivals rank rightly."""
 
-_COARSE, _FINE = 1, 2
+_FINEST = 5
 _EASY_EFFORT = 3e3
 """Up to this effort for a coarse evaluation, the search is at its most thorough."""
 _HARD_EFFORT = 2e5
 """From this effort on, simulating is the cheaper way to compare policies."""
-_SIMULATION_EFFORT = {_COARSE: 3e4, _FINE: 2.5e5}
+_COARSE_SIMULATION, _FINE_SIMULATION = 4e4, 3e5
 _STIFFNESS = 200.0
 
 
@@ -61,19 +61,24 @@ class FamilySearch:
             effort = 6.0 * float(np.mean([self._solve(rule, 0)[1] for rule in rules]))
         self._noisy = effort > _HARD_EFFORT
         self._thoroughness = 0.3 if self._noisy else min(max(_EASY_EFFORT / effort, 0.25), 1.0)
+        # The refinements at which points are scored while exploring and while polishing.
+        self._coarse = 2 if 5.0 * effort < _EASY_EFFORT else 1
+        self._fine = self._coarse + 1
 
     def best(self) -> tuple[Floats, UnitPolicy, Evaluation]:
         """The best point found, its policy, and an evaluation that played no part in the search."""
         if not self._size:
             return self._judged(np.empty(0))
-        score = partial(self.score, _COARSE)
+        score = partial(self.score, self._coarse)
         field = explore(score, self._size, self._rng, self._thoroughness, self._stage(0.0, 0.7))
-        close = [found.point for found in field[:3] if found.score < field[0].score + 3e-3]
+        self._choose_fine(field[0].point)
+        scores = sorted((self.score(self._fine, point), k) for k, (_, point) in enumerate(field))
+        close = [field[k].point for score, k in scores[:3] if score < scores[0][0] + 4e-3]
         polished = []
         for point in close[: 1 if self._noisy else 3]:
             polished.append(self._polish(point))
             self._stage(0.7, 0.85)(len(polished) / len(close))
-        judged = self._settle(min(polished, key=partial(self.score, _FINE)))
+        judged = self._settle(min(polished, key=partial(self.score, self._fine)))
         if self._goal.is_met(judged[2]):
             return judged
         # The best valley may only come near the limits while a dearer one keeps them.
@@ -88,8 +93,8 @@ class FamilySearch:
             second = self._judged(within)
         return second if self._goal.is_met(second[2]) else judged
 
-    def score(self, accuracy: int, point: Floats) -> float:
-        if (figures := self._figures(accuracy, point)) is None:
+    def score(self, refinement: int, point: Floats) -> float:
+        if (figures := self._figures(refinement, point)) is None:
             return REFUSED
         score = self._goal.log_value(figures)
         excesses = self._goal.excesses(figures)
@@ -105,16 +110,30 @@ class FamilySearch:
 
     def matters(self, point: Floats, index: int, share: float) -> bool:
         """Whether moving one coordinate to `share` changes the score."""
-        moved = self.score(_FINE, _with(point, index, share))
-        return abs(moved - self.score(_FINE, point)) > 1e-7
+        moved = self.score(self._fine, _with(point, index, share))
+        return abs(moved - self.score(self._fine, point)) > 1e-7
+
+    def _choose_fine(self, point: Floats) -> None:
+        """Refine until the mesh is too fine to mislead near `point`, or too slow."""
+        while not self._noisy and self._fine < _FINEST and self._figures(self._fine, point):
+            now, finer = (self._figures(self._fine + more, point) for more in (0, 1))
+            assert now is not None
+            assert finer is not None
+            shifts = np.subtract(self._goal.excesses(now), self._goal.excesses(finer))
+            shift = abs(self._goal.log_value(now) - self._goal.log_value(finer))
+            if shift + 0.05 * np.abs(shifts).sum() < 3e-4:
+                return
+            if self._solve(self._rule(point), self._fine + 1)[1] > _HARD_EFFORT:
+                return
+            self._fine += 1
 
     def _violation(self, point: Floats) -> float:
-        self.score(_COARSE, point)
-        figures = self._figures(_COARSE, point)
+        self.score(self._coarse, point)
+        figures = self._figures(self._coarse, point)
         return max(*self._goal.excesses(figures), -0.02) if figures else REFUSED
 
     def _polish(self, point: Floats) -> Floats:
-        score = partial(self.score, _FINE)
+        score = partial(self.score, self._fine)
         if self._noisy:
             return average_down(score, point, self._rng, 8 + 2 * min(self._size, 4))
         found = Found(score(point), point)
@@ -139,7 +158,7 @@ class FamilySearch:
                 for excess, multiplier in zip(excesses, self._multipliers, strict=True)
             ):
                 break
-            searched = self._goal.excesses(self._figures(_FINE, point) or figures)
+            searched = self._goal.excesses(self._figures(self._fine, point) or figures)
             for k, (excess, seen) in enumerate(zip(excesses, searched, strict=True)):
                 self._margins[k] = min(max(excess - seen, -0.1), 0.1) + 0.2 * slack
                 shift = _STIFFNESS * (excess + 0.2 * slack)
@@ -161,7 +180,7 @@ class FamilySearch:
                 continue
             end = _with(point, index, round(point[index]))
             near = abs(end[index] - point[index]) < 2e-3
-            gain = self.score(_FINE, point) - self.score(_FINE, end)
+            gain = self.score(self._fine, point) - self.score(self._fine, end)
             if (near and self._noisy) or gain > (-1e-6 if near else 0.01 if self._noisy else 1e-7):
                 point = end
         return point
@@ -171,25 +190,26 @@ class FamilySearch:
         self._progress(self._done)
         return point, policy, evaluate(self._asset, policy, "auto", self._seed, FINAL_TOLERANCE)
 
-    def _figures(self, accuracy: int, point: Floats) -> Figures | None:
-        key = accuracy, point.tobytes()
+    def _figures(self, refinement: int, point: Floats) -> Figures | None:
+        key = refinement, point.tobytes()
         if key not in self._known:
             self._progress(self._done)
             try:
-                self._known[key] = self._price(accuracy, self._rule(point))
+                self._known[key] = self._price(refinement, self._rule(point))
             except InputError:
                 self._known[key] = None
         return self._known[key]
 
-    def _price(self, accuracy: int, rule: Rule) -> Figures:
+    def _price(self, refinement: int, rule: Rule) -> Figures:
         if not self._noisy and not self._lacks_solver(rule):
-            fine, effort = self._solve(rule, accuracy)
+            fine, effort = self._solve(rule, refinement)
             if effort < math.inf:
                 return self._prices.figures(
-                    numeric.extrapolate(self._solve(rule, accuracy - 1)[0], fine)
+                    numeric.extrapolate(self._solve(rule, refinement - 1)[0], fine)
                 )
-        rng = np.random.Generator(np.random.SFC64([self._seed, accuracy]))
-        tallies = simulate_tallies(self._asset.unit, rule, rng, _SIMULATION_EFFORT[accuracy], 1)
+        rng = np.random.Generator(np.random.SFC64([self._seed, refinement]))
+        effort = _COARSE_SIMULATION if refinement == self._coarse else _FINE_SIMULATION
+        tallies = simulate_tallies(self._asset.unit, rule, rng, effort, 1)
         return self._prices.figures(tallies[0])
 
     def _solve(self, rule: Rule, refinement: int) -> tuple[Floats, float]:
