@@ -1,6 +1,7 @@
 """The optimal table."""
 
 import json
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -42,7 +43,7 @@ def test_decisions_between_grid_points_change_gradually(best):
     assert (decisions[0].action, round(decisions[0].delay)) == ("inspect", 11)
     assert decisions[-1].delay == 0
     actions = [decision.action for decision in decisions]
-    assert sum(a != b for a, b in zip(actions, actions[1:], strict=False)) <= 3
+    assert sum(a != b for a, b in pairwise(actions)) <= 3
     assert np.diff([d.delay for d in decisions if d.action == "inspect"]).max() < 0.1
     assert all("the table's best step" in decision.reason for decision in decisions)
 

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from wearline.engine.errors import InputError
-from wearline.engine.schema import LARGEST, Model, NonNegative, Number, Positive
+from wearline.engine.schema import LARGEST, NOT_BOOLEAN, Model, NonNegative, Number, Positive
 
 Process = Literal["gamma", "inverse_gaussian"]
 TimeUnit = Annotated[
@@ -111,7 +111,7 @@ class Shocks(Model):
     """The rate once the wear is past worn_level."""
     worn_level: Number | None = Field(None, examples=[8])
     """The level at which worn_rate takes over."""
-    ageing_exponent: Positive = Field(1.0, ge=0.1, le=20, examples=[1])
+    ageing_exponent: Annotated[float, Field(ge=0.1, le=20), NOT_BOOLEAN] = Field(1.0, examples=[1])
     """The Weibull shape. Age is running time since the last replacement."""
 
     @model_validator(mode="after")
@@ -149,15 +149,18 @@ class Action(Model):
     """Cost per time in this action, in place of the scenario's planned or failure rate."""
 
 
+_BetaShape = Annotated[float, Field(ge=1e-3, le=1e4), NOT_BOOLEAN]
+
+
 class RepairEffect(Model):
     """Where a repair leaves the wear."""
 
     kind: Literal["partial", "to_level"] = Field("partial", examples=["partial"])
     """partial: between the wear left by the last maintenance and the present wear.
     to_level: uniform between new and the policy's restart_level."""
-    alpha: Positive = Field(1.0, ge=1e-3, le=1e4, examples=[1])
+    alpha: _BetaShape = Field(1.0, examples=[1])
     """First Beta parameter of the share of wear that a partial repair leaves."""
-    beta: Positive = Field(1.0, ge=1e-3, le=1e4, examples=[1])
+    beta: _BetaShape = Field(1.0, examples=[1])
     """Second Beta parameter; a larger one means a better repair."""
 
     @model_validator(mode="after")

@@ -14,11 +14,11 @@ def _refuse_boolean(value: Any) -> Any:
     return value
 
 
-_NOT_BOOLEAN = BeforeValidator(_refuse_boolean)
+NOT_BOOLEAN = BeforeValidator(_refuse_boolean)
 
-Number = Annotated[float, Field(ge=-LARGEST, le=LARGEST), _NOT_BOOLEAN]
-NonNegative = Annotated[float, Field(ge=0, le=LARGEST), _NOT_BOOLEAN]
-Positive = Annotated[float, Field(gt=0, le=LARGEST), _NOT_BOOLEAN]
+Number = Annotated[float, Field(ge=-LARGEST, le=LARGEST), NOT_BOOLEAN]
+NonNegative = Annotated[float, Field(ge=0, le=LARGEST), NOT_BOOLEAN]
+Positive = Annotated[float, Field(gt=0, le=LARGEST), NOT_BOOLEAN]
 Seed = Annotated[
     int,
     Field(ge=0, lt=2**63, description="The same seed gives the same result.", examples=[0]),

@@ -38,7 +38,10 @@ def shock_chance(unit: Unit, wear: float, age: float, time: float) -> float:
     if rate == 0.0:
         return 0.0
     power = unit.exponent
-    return -math.expm1(math.pow(rate * age, power) - math.pow(rate * (age + time), power))
+    if power == 1.0 or age == 0.0 or time == 0.0:
+        return -math.expm1(-math.pow(rate * time, power))
+    new_share = -math.expm1(-power * math.log1p(time / age))
+    return -math.expm1(-math.pow(rate * (age + time), power) * new_share)
 
 
 @kernel
@@ -70,6 +73,8 @@ def crossing_shock_chance(
     if_early = before * (early - start) + after * (end - early)
     if_late = before * (late - start) + after * (end - late)
     gap = max(if_early - if_late, -500.0)
+    if not if_early + if_late < math.inf:
+        return 1.0
     if gap == 0.0:
         return -math.expm1(-if_early)
     # A narrow bridge is a whole S-curve within the window, which takes more nodes.

@@ -116,7 +116,13 @@ class Adaptive(Policy):
         )
         space = [
             Dimension("inspection_interval", horizon.shortest, horizon.longest, "delay"),
-            Dimension("rul_std_threshold", 0.0, 1.05 * widest * asset.time_scale, "square"),
+            Dimension(
+                "rul_std_threshold",
+                0.0,
+                1.05 * widest * asset.time_scale,
+                "square",
+                ends_inspection=1,
+            ),
             Dimension("reliability_target", 1e-6, 1 - 1e-9, "chance"),
         ]
         if asset.scenario.repair:
@@ -126,7 +132,7 @@ class Adaptive(Policy):
                 start, end = base, base + 1.02 * reach
             else:  # all repairs take equally long: one half of the range repairs, one replaces
                 start, end = 0.0, 2 * base or horizon.shortest
-            space.append(Dimension("max_repair_duration", start, end, "linear"))
+            space.append(Dimension("max_repair_duration", start, end, "linear", allows_repair=True))
         return space
 
 

@@ -41,6 +41,10 @@ class Dimension(NamedTuple):
     """Sets the spacing. Delays, spaced by ratios, and chances, by odds, have no natural ends."""
     not_beyond: str | None = None
     """An earlier level that this one may not pass."""
+    allows_repair: bool = False
+    """At its start the policy never repairs, and at its end it always does."""
+    ends_inspection: Literal[0, 1] | None = None
+    """The end, 0 for the start, at which the policy never inspects."""
 
 
 class Policy(Model):

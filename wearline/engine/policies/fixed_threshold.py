@@ -110,9 +110,9 @@ class FixedThreshold(Policy):
         new, failure = asset.indicator.new_level, asset.indicator.failure_level
         space = [
             Dimension("inspection_interval", horizon.shortest, horizon.longest, "delay"),
-            level_range(asset, "planning_level")._replace(start=new),
+            level_range(asset, "planning_level")._replace(start=new, ends_inspection=0),
             Dimension("wait", 0.0, horizon.longest, "delay"),
         ]
         if asset.scenario.repair:
-            space.append(Dimension("repair_limit_level", new, failure, "level"))
+            space.append(Dimension("repair_limit_level", new, failure, "level", allows_repair=True))
         return space

@@ -1,6 +1,7 @@
 """The global search within one parametric family."""
 
 import math
+from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
@@ -19,6 +20,7 @@ from wearline.engine.search.goal import Goal, errors_of, figures_of
 from wearline.engine.search.minimise import (
     REFUSED,
     Found,
+    apart,
     average_down,
     descend,
     explore,
@@ -31,7 +33,7 @@ FINAL_TOLERANCE = 3e-4
 """The reported evaluation is finer than usual, so that close rivals rank rightly."""
 
 _FINEST = 5
-_EASY_EFFORT = 3e3
+_EASY_EFFORT = 7e3
 """Up to this effort for a coarse evaluation, the search is at its most thorough."""
 _HARD_EFFORT = 2e5
 """From this effort on, simulating is the cheaper way to compare policies."""
@@ -60,7 +62,7 @@ class FamilySearch:
             # One refinement costs about five times the coarsest mesh.
             effort = 6.0 * float(np.mean([self._solve(rule, 0)[1] for rule in rules]))
         self._noisy = effort > _HARD_EFFORT
-        self._thoroughness = 0.3 if self._noisy else min(max(_EASY_EFFORT / effort, 0.25), 1.0)
+        self._thoroughness = 0.3 if self._noisy else min(max(_EASY_EFFORT / effort, 0.35), 1.0)
         # The refinements at which points are scored while exploring and while polishing.
         self._coarse = 2 if 5.0 * effort < _EASY_EFFORT else 1
         self._fine = self._coarse + 1
@@ -70,7 +72,8 @@ class FamilySearch:
         if not self._size:
             return self._judged(np.empty(0))
         score = partial(self.score, self._coarse)
-        field = explore(score, self._size, self._rng, self._thoroughness, self._stage(0.0, 0.7))
+        field = explore(score, self._size, self._rng, self._thoroughness, self._stage(0.0, 0.6))
+        field = apart([*field, *self._simpler_forms()], 6, 0.03)
         self._choose_fine(field[0].point)
         scores = sorted((self.score(self._fine, point), k) for k, (_, point) in enumerate(field))
         close = [field[k].point for score, k in scores[:3] if score < scores[0][0] + 4e-3]
@@ -112,6 +115,35 @@ class FamilySearch:
         """Whether moving one coordinate to `share` changes the score."""
         moved = self.score(self._fine, _with(point, index, share))
         return abs(moved - self.score(self._fine, point)) > 1e-7
+
+    def _simpler_forms(self) -> list[Found]:
+        """Never repairing and never inspecting are landscapes of their own, on faces of the cube."""
+        dimensions = list(enumerate(axis.dimension for axis in self._space.axes))
+        unrepaired = {k: 0 for k, dimension in dimensions if dimension.allows_repair}
+        uninspected = {k: d.ends_inspection for k, d in dimensions if d.ends_inspection is not None}
+        found = self._on_face(unrepaired, 3.0) + self._on_face(uninspected, 0.4)
+        if unrepaired and uninspected:
+            found += self._on_face(unrepaired | uninspected, 1.0)
+        return found
+
+    def _on_face(self, ends: Mapping[int, int], effort: float) -> list[Found]:
+        if len(ends) in (0, self._size):
+            return []
+        free = [k for k in range(self._size) if k not in ends]
+
+        def whole(rest: Floats) -> Floats:
+            point = np.array([ends.get(k, 0) for k in range(self._size)], dtype=float)
+            point[free] = rest
+            return point
+
+        field = explore(
+            lambda rest: self.score(self._coarse, whole(rest)),
+            len(free),
+            self._rng,
+            min(effort * self._thoroughness, 0.3 if self._noisy else 1.5),
+            self._stage(0.6, 0.7),
+        )
+        return [Found(found.score, whole(found.point)) for found in field[:2]]
 
     def _choose_fine(self, point: Floats) -> None:
         """Refine until the mesh is too fine to mislead near `point`, or too slow."""
@@ -174,9 +206,10 @@ class FamilySearch:
 
     def _tidy(self, point: Floats) -> Floats:
         """Move to an end where that is better, and to the middle where nothing depends on it."""
-        for index in range(self._size):
-            if not self.matters(point, index, 0.5):
-                point = _with(point, index, 0.5)
+        for index, axis in enumerate(self._space.axes):
+            plain = (0.0, 1.0) if axis.dimension.allows_repair else (0.5,)
+            if same := [share for share in plain if not self.matters(point, index, share)]:
+                point = _with(point, index, same[0])
                 continue
             end = _with(point, index, round(point[index]))
             near = abs(end[index] - point[index]) < 2e-3

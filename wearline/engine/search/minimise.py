@@ -70,7 +70,7 @@ def explore(
     """The floors of the deepest valleys, best first.
 
     Scatters points, starts from the best that lie apart, and keeps halving the field while the
-    searches get longer. `thoroughness`, up to 1, scales the work.
+    searches get longer. `thoroughness`, near 1, scales the work.
     """
     weight = min(size, 6) ** 2
     count = max(int(32 * weight * thoroughness), 24)
@@ -79,7 +79,7 @@ def explore(
         field.append(Found(score(point), point))
         progress(0.2 * len(field) / count)
     starts = max(round(1.5 * weight * thoroughness), 3)
-    field = _apart(field, starts, 0.2 if size > 1 else 0.1)
+    field = apart(field, starts, 0.2 if size > 1 else 0.1)
     rounds = [(0.12, 10), (0.06, 20), (0.03, 40)] if size > 1 else [(2.0 / count, 12)]
     for done, (step, evaluations) in enumerate(rounds):
         for index, found in enumerate(field):
@@ -87,7 +87,7 @@ def explore(
                 score, found, step, evaluations * size, 2e-5 if size > 1 else 1e-3
             )
             progress(0.2 + 0.8 * (done + (index + 1) / len(field)) / len(rounds))
-        field = _apart(field, max(len(field) // 2, 2), 0.03)
+        field = apart(field, max(len(field) // 2, 2), 0.03)
     return field
 
 
@@ -111,12 +111,12 @@ def _score_of(found: Found) -> float:
     return found.score
 
 
-def _apart(field: list[Found], count: int, distance: float) -> list[Found]:
+def apart(field: list[Found], count: int, distance: float) -> list[Found]:
     """The best points, leaving out those near a better one or on the same plateau."""
     kept: list[Found] = []
     for found in sorted(field, key=_score_of):
         if all(
-            np.abs(found.point - other.point).max() > distance and found.score - other.score > 1e-8
+            np.abs(found.point - other.point).max() > distance and found.score - other.score > 1e-7
             for other in kept
         ):
             kept.append(found)

@@ -142,8 +142,8 @@ def _at_bounds(space: Space, search: FamilySearch, point: Floats) -> list[Notice
     notices = []
     values = space.policy(point).model_dump()
     for index, (axis, share) in enumerate(zip(space.axes, point, strict=True)):
-        field, start, end, kind, not_beyond = axis.dimension
-        if 0.0 < share < 1.0 or start == end or not search.matters(point, index, 0.5):
+        field, start, end, kind, not_beyond, allows_repair, ends_inspection = axis.dimension
+        if 0.0 < share < 1.0 or start == end or not search.matters(point, index, 1.0 - share):
             continue
         name, _, position = field.partition(".")
         value = values[name][int(position)] if position else values[name]
@@ -151,6 +151,10 @@ def _at_bounds(space: Space, search: FamilySearch, point: Floats) -> list[Notice
             why = f"equal to {not_beyond}, so the zone between them is not worth using"
         elif axis.bounded:
             why = "at the bound that you gave. A better policy may lie beyond it"
+        elif allows_repair:
+            why = f"at the end of its range: it is best {'always' if share else 'never'} to repair"
+        elif share == ends_inspection:
+            why = "at the end of its range: it is best never to inspect"
         elif kind in ("delay", "chance") and value:
             why = (
                 "at the end of the range searched, and going further would be better still. "

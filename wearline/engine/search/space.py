@@ -44,7 +44,7 @@ class Axis:
         return value
 
     def value(self, share: float) -> float:
-        _, start, end, kind, _ = self.dimension
+        _, start, end, kind = self.dimension[:4]
         if not 0.0 < share < 1.0:
             return start if share <= 0.0 else end
         place = self._low + (self._high - self._low) * share
@@ -99,7 +99,7 @@ class Space:
     def policy(self, point: Floats) -> UnitPolicy:
         values = dict(self._held)
         for axis, share in zip(self.axes, point.tolist(), strict=True):
-            field, start, end, _, not_beyond = axis.dimension
+            field, start, end, _, not_beyond = axis.dimension[:5]
             if not_beyond and self._is_past(end, limit := values[not_beyond]):
                 inside = start + (limit - start) * share
                 values[field] = limit if share == 1.0 or self._is_past(inside, limit) else inside
