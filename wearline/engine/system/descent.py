@@ -44,6 +44,11 @@ class Descent:
         factors = np.clip(self._resizing(rise), 0.5, 1.5)
         self._radii = np.minimum(np.round(self._radii * factors, 5), self._spread(_WIDEST_RADII))
 
+    def settle_interval(self) -> None:
+        """Narrow the next box along the interval. Valleys bend, so the levels that suit a wide
+        range of intervals are not the best ones for the chosen interval."""
+        self._radii[0] *= 0.3
+
     def _log_risks(self, point: Floats) -> Floats:
         risks: Floats = self.surface.log_risks(self.surface.place(point[None]))[0]
         return risks

@@ -122,7 +122,9 @@ def _search(bench: Bench, size: float) -> Descent:
             descent.step(int(size * _ROUGH_STEP), rise)
     seed, race = bench.new_seed(), int(size * _RACE)
     best = min(descents, key=lambda d: bench.rank(bench.trial(d.point, seed, race), _NEAR_ENOUGH))
-    for rise in _FINE_RISES:
+    for step, rise in enumerate(_FINE_RISES):
+        if step == len(_FINE_RISES) - 2:
+            best.settle_interval()
         best.step(int(size * _FINE_STEP), rise)
     best.point = _last_word(bench, best, starts[0], race)
     return best
