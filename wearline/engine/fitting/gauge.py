@@ -57,8 +57,10 @@ def judge_gauge(steps: Steps, resolution: float, fuzz: float) -> Gauge:
     rounding, scatter = resolution**2 / 12, float(misses @ misses) / len(steps)
     # Taking out the fitted rate offsets neighbours too, by 1/n of the scatter.
     shared = -float(products.sum()) - products.size * (rounding + scatter / len(steps))
-    noisy = shared > _NOISE_SCORE * math.sqrt(products @ products) + 1e-12
-    if noisy or steps.wear.min() < -fuzz:
+    least = max(_NOISE_SCORE * math.sqrt(products @ products), 0.01 * scatter * len(steps), 1e-12)
+    # Among many steps of zero, noise would have sent some backward.
+    suspected = shared > least and np.count_nonzero(steps.wear == 0) < 50
+    if suspected or steps.wear.min() < -fuzz:
         return Gauge(resolution, True)
     return quiet_gauge(steps, resolution, fuzz)
 

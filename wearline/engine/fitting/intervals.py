@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 from scipy import special
 
 from wearline.engine.fitting.plain import LEAST_VARIANCE
@@ -29,7 +30,10 @@ def intervals(
     if residuals.steps.wear.min() < 0 and residuals.rate < reach * residuals.rate_error:
         limits["mean_rate"] = 0.0, found.mean_rate + reach * residuals.rate_error
 
-    if "noise" in errors:  # on the scale of its square, where 0 is within reach
+    if "noise" not in errors:
+        low, high = limits["variance_rate"]
+        limits["variance_rate"] = low * _share_of_wear(residuals), high
+    else:  # on the scale of its square, where 0 is within reach
         margin = reach * errors["noise"]
         low, high = max(1 - margin, 0.0), 1 + margin
         if margin > 0.5:
@@ -39,6 +43,20 @@ def intervals(
         margin = reach * errors["rate_gain"]
         limits["rate_gain"] = max(found.rate_gain - margin, 0.0), found.rate_gain + margin
     return limits
+
+
+def _share_of_wear(residuals: Residuals) -> float:
+    """The least share of the scatter that is wear, where noise is hinted at but not shown.
+
+    Noise that makes up a share s of the scatter correlates neighbouring steps by -s/2.
+    """
+    values, follows = residuals.values, ~residuals.steps.first[1:]
+    pairs, scatter = int(follows.sum()), float(np.mean(values**2))
+    if pairs < 10 or scatter < 1e-9:
+        return 1.0
+    offset = -float(np.mean((values[1:] * values[:-1])[follows])) / scatter - 1 / values.size
+    error = 1 / math.sqrt(pairs)
+    return max(1 - 2 * offset - error, 0.1) if offset > 1.28 * error else 1.0
 
 
 def _variance_limits(best: Estimate) -> tuple[float, float]:

@@ -49,7 +49,9 @@ def settle_order(cells: Iterable[Any], day_first: bool | None) -> tuple[bool, li
     shown: dict[bool, str] = {}
     doubtful = None
     for cell in cells:
-        if isinstance(cell, str) and (found := _YEAR_LAST.match(_WEEKDAY.sub("", _plain(cell)))):
+        if not isinstance(cell, str) or cell.replace(".", "", 1).isdigit():
+            continue
+        if found := _YEAR_LAST.match(_WEEKDAY.sub("", _plain(cell))):
             first, second = int(found[1]), int(found[3])
             if min(first, second) <= 12 < max(first, second) <= 31:
                 shown.setdefault(first > 12, cell)
