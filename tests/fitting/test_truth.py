@@ -79,6 +79,15 @@ def test_rescaling_changes_only_the_units(gauge, times, levels):
         assert other.aic - 2 * first.steps * np.log(size) == pytest.approx(one.aic, abs=1e-3)
 
 
+def test_a_copied_reading_is_joined_to_the_next():
+    history = simulate(7, shape=25, assets=1, steps=50)
+    history.level[20] = history.level[19]
+    without = history.take(np.arange(51) != 20)
+    assert fitted(history).degradation.model_dump() == pytest.approx(
+        fitted(without).degradation.model_dump()
+    )
+
+
 @pytest.mark.parametrize("process", [None, "gamma", "inverse_gaussian"])
 @pytest.mark.parametrize("shape", [1, 4, 25])
 def test_one_tiny_step_does_not_wreck_the_variance(process, shape):

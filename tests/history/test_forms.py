@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta, timezone
 
 import pytest
 
+from tests.fitting.simulated import codes
 from tests.history.saving import ROWS, fit, spelt, text, workbook
 
 HEADER = ("asset", "time", "level")
@@ -37,6 +38,7 @@ FORMS = {
         for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
     },
     "cp1251": text().replace("Pümpe", "Фильтр").encode("cp1251"),
+    "a no-break space in a name": text().replace("P 3", "P\xa03", 2),
     "windows lines": text().replace("\n", "\r\n"),
     "old mac lines": text().replace("\n", "\r"),
     "tabs": text(delimiter="\t"),
@@ -111,6 +113,16 @@ def test_each_form_gives_the_fit_of_the_clean_file(form):
 def test_dates_are_counted_in_the_time_unit():
     days, years = fit(text()), fit(text(), time_unit="year")
     assert years.degradation.mean_rate == pytest.approx(365.25 * days.degradation.mean_rate)
+
+
+def test_columns_named_as_assets_may_hold_whole_numbers():
+    result = fit("hours,Asset 1,Asset 2\n0,0,0\n10,113,97\n20,251,149")
+    assert (result.read.assets, result.degradation.mean_rate) == (2, pytest.approx(10))
+
+
+def test_doubts_about_the_assets_are_voiced():
+    assert "similar_assets" in codes(fit(text().replace("P 3", "p 3", 4)))
+    assert "one_asset_assumed" in codes(fit("rig,time,level\n1,0,0\n1,1,1.3\n2,2,2.1\n2,3,3.7"))
 
 
 def test_units_come_from_the_headings():

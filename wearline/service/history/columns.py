@@ -89,7 +89,8 @@ class _Finder:
         if role in ("asset", "event"):
             choices.append(NO_COLUMN)
             listed += f", or {NO_COLUMN}"
-        message = f"{cause} Set {role}_column to one of: {listed}."
+        remedy = f"Set {role}_column to one of: {listed}." if places else "Add such a column."
+        message = f"{cause} {remedy}"
         return ChoiceError(f"{role}_column", message, choices)
 
     def take(self, role: str, places: Sequence[int], *, assumed: bool = False) -> None:
@@ -160,6 +161,9 @@ class _Finder:
         """`Unit` is the unit of measure if it holds such units, and else may be the asset."""
         units, ids = self.named("unit_or_asset")[:1], self.named("id")[:1]
         found = self.named("asset", lambda cell: not is_number(cell) or as_text(cell).isdigit())
+        if len(found) > 1 and all(self.holds(place, is_number) for place in found):
+            # Asset 1, Asset 2 and so on head columns of levels.
+            found = [place for place in found if names.roles_in([self.headings[place]])]
         if units:
             texts = self.distinct(units[0])
             known = [text for text in texts if names.measure(text)]
@@ -200,7 +204,7 @@ class _Finder:
         ]
         hinted = found and names.rank(self.headings[found[0]], "level") == 2
         several = len(found) > 1 and hinted if found else len(numeric) > 1
-        if several and self.is_open("asset") and any(self.headed):
+        if several and "asset" not in self.roles and any(self.headed):
             unseen = [
                 place for place in self.free() if self.headed[place] and not self.cells[place]
             ]

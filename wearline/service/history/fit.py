@@ -1,5 +1,6 @@
 """From a file, or from ready rows, to the answer of POST /fit."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -151,17 +152,34 @@ def _as_history(read: Rows, time_unit: str | None) -> tuple[History, str | None]
             message = f"The file's times, in {read.time_unit}s, were converted to {time_unit}."
             read.warnings.append(Notice(code="time_unit_converted", message=message))
         time_unit = time_unit or read.time_unit
-    assets = {name: place for place, name in enumerate(sorted({row.asset for row in rows}))}
+    assets, asset_names = _number_assets(read)
     history = History(
         asset=np.array([assets[row.asset] for row in rows], dtype=np.int64),
         time=times,
         level=np.array([row.level for row in rows], dtype=float),
         event=np.array([_EVENTS[row.event] for row in rows], dtype=np.int64),
         line=np.array([row.line for row in rows], dtype=np.int64),
-        names=list(assets),
+        names=asset_names,
         dated=dated,
     )
     return history, time_unit
+
+
+def _number_assets(read: Rows) -> tuple[dict[str, int], list[str]]:
+    """Names that look the same are one asset. Those that differ in case are only pointed out."""
+    plain = {
+        name: " ".join(unicodedata.normalize("NFKC", name).split())
+        for name in {row.asset for row in read.rows}
+    }
+    places = {name: place for place, name in enumerate(sorted(set(plain.values())))}
+    folded = {name.casefold(): name for name in places}
+    if twin := next((name for name in places if folded[name.casefold()] != name), None):
+        message = (
+            f"{quote(twin)} and {quote(folded[twin.casefold()])} were taken as two assets. If "
+            "they are one, spell them alike."
+        )
+        read.warnings.append(Notice(code="similar_assets", message=message))
+    return {name: places[spelt] for name, spelt in plain.items()}, list(places)
 
 
 def _elapsed(read: Rows, time_unit: str) -> Floats:
@@ -194,6 +212,12 @@ def _check_assets(read: Rows, history: History, parameters: FitParameters) -> No
             "Set asset_column, or set it to none to average the readings of each time.",
             [*read.unused_columns[:100], "none"],
         )
+    if read.unused_columns:
+        listed = ", ".join(map(quote, read.unused_columns[:5]))
+        message = (
+            f"All rows were taken as one asset's. If one of {listed} names it, set asset_column."
+        )
+        read.warnings.append(Notice(code="one_asset_assumed", message=message))
 
 
 def _first_skipped(read: Rows) -> str:

@@ -49,7 +49,7 @@ def read_rows(content: bytes | list[Any], options: ReadOptions) -> Rows:
         raise InputError(
             "body",
             "Only one column was found. A history needs a time and a level, separated by commas, "
-            "semicolons or tabs.",
+            "semicolons or tabs. JSON must start with its bracket.",
         )
     if not sample:
         raise InputError("body", "The file has a header but no rows below it.")
