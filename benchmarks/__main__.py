@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from benchmarks import deciding, evaluating, fitting, searching, servers
+from benchmarks import accuracy, deciding, evaluating, fitting, searching, servers
 from benchmarks.measure import HEAD, Row
 from wearline import __version__
 from wearline.settings import usable_cores
@@ -31,6 +31,8 @@ TABLE = {
     "jobs": servers.jobs,
 }
 ON_REQUEST = {
+    "errors": accuracy.stated_errors,
+    "optima": accuracy.optima,
     "fit-files": fitting.files,
 }
 PACKAGES = "numpy scipy numba pydantic fastapi uvicorn celery relife repyability surpyval"

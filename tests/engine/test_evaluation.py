@@ -10,7 +10,7 @@ from wearline.engine.errors import InputError
 from wearline.engine.requests import SimulateRequest
 
 PIPE = UNIT_CASES["pipe-wall"]["scenario"]
-ADAPTIVE, PERIODIC, _ = (item["policy"] for item in UNIT_CASES["pipe-wall"]["evaluations"])
+ADAPTIVE, PERIODIC, TIME_BASED = (item["policy"] for item in UNIT_CASES["pipe-wall"]["evaluations"])
 CASTANIER = UNIT_CASES["castanier-2003"]
 MULTI = CASTANIER["evaluations"][0]["policy"]
 
@@ -54,6 +54,7 @@ def test_a_failure_never_seen_still_has_an_error(short_simulations):
         (PIPE, PERIODIC | {"replacement_level": 4.7}, "policy.replacement_level"),
         (PIPE, PERIODIC | {"replacement_level": 12.7}, "policy.replacement_level"),
         (PIPE, PERIODIC | {"inspection_interval": 1e-9}, "policy.inspection_interval"),
+        (PIPE, TIME_BASED | {"replacement_interval": 5e-324}, "policy.replacement_interval"),
     ],
 )
 def test_a_pairing_that_makes_no_sense_is_refused(scenario, policy, field):

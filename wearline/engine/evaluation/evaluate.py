@@ -1,8 +1,10 @@
 """A policy's long-run figures, by the method that suits it."""
 
+from typing import Literal
+
 import numpy as np
 
-from wearline.engine.asset import Asset, law_after, say
+from wearline.engine.asset import Asset, Unit, law_after, say
 from wearline.engine.errors import InputError
 from wearline.engine.evaluation import numeric, simulation
 from wearline.engine.evaluation.accounting import (
@@ -18,7 +20,7 @@ from wearline.engine.evaluation.models import Evaluation, Method
 from wearline.engine.policies import compile_rule
 from wearline.engine.policies.base import Policy
 from wearline.engine.policies.continuous import Continuous
-from wearline.engine.policies.rule import Rule, is_monitored
+from wearline.engine.policies.rule import DELAY, Rule, is_monitored
 from wearline.engine.processes.life import rough_life
 from wearline.engine.schema import Notice
 
@@ -32,18 +34,21 @@ def mean_life(asset: Asset) -> float:
 
 
 def checked_rule(asset: Asset, policy: Policy, life: float) -> Rule:
-    """The policy's rule, if it does not inspect too often to be priced."""
+    """The policy's rule, if it does not visit the unit too often to be priced."""
     rule = compile_rule(policy, asset)
-    intervals = numeric.inspection_intervals(rule)
     stretch = rough_life(law_after(asset.unit, 0.0), 1.0) if rule.stretched else 1.0
-    if intervals.size and intervals.min() * stretch < SHORTEST_DELAY * life:
-        names = ("inspection_interval", "period", "rows")
-        raise InputError(
-            f"policy.{next(name for name in names if hasattr(policy, name))}",
-            f"That is over a million inspections in a life of "
-            f"{asset.say_time(life * asset.time_scale)}. Check the unit of time, or use the "
-            "continuous policy.",
-        )
+    from_new = rule.cells[0, rule.edges.searchsorted(0.0, "right"), DELAY]
+    for delay, fields in (
+        (numeric.inspection_intervals(rule).min(initial=np.inf), ("inspection_interval", "period")),
+        (from_new, ("replacement_interval", "wait")),
+    ):
+        if delay * stretch < SHORTEST_DELAY * life:
+            raise InputError(
+                f"policy.{next((name for name in fields if hasattr(policy, name)), 'rows')}",
+                f"That is over a million visits in a life of "
+                f"{asset.say_time(life * asset.time_scale)}. Check the unit of time, or use the "
+                "continuous policy.",
+            )
     return rule
 
 
@@ -57,25 +62,7 @@ def evaluate(
     life = mean_life(asset)
     rule = checked_rule(asset, policy, life)
     prices = Prices(asset, is_monitored(rule))
-    lacking = numeric.lacking_solver(asset.unit, rule, life)
-    if lacking and method == "numeric":
-        raise InputError("method", f"No numeric solver covers {lacking}. Use auto or simulation.")
-    solved = simulated = None
-    if not lacking and method != "simulation":
-        solved = numeric.estimate(asset.unit, rule, prices, tolerance)
-        if solved is None and method == "numeric":
-            raise InputError("method", "A numeric answer would take too long here. Use auto.")
-    resolved = numeric.is_resolved(asset.unit, rule)
-    if solved is None or not resolved or (method == "auto" and _is_rough(solved, prices)):
-        simulated = simulation.estimate(asset.unit, rule, prices, seed, numeric.TOLERANCE)
-    if solved and simulated and not resolved:
-        apart = np.abs(prices.amounts @ (solved.tally - simulated.tally))
-        solved = solved._replace(errors=Figures(*(apart + simulated.errors).tolist()))
-    best = solved
-    if method != "numeric" and simulated:
-        rivals = [simulated, solved] if solved else [simulated]
-        best = min(rivals, key=lambda rival: _relative_error(rival, prices))
-    assert best is not None
+    used, best = _estimate(asset.unit, rule, prices, life, method, seed, tolerance)
     figures = prices.figures(best.tally)
     breakdown = dict(zip(COST_KINDS, (prices.costs @ best.tally).tolist(), strict=True))
     return Evaluation(
@@ -84,17 +71,44 @@ def evaluate(
         failure_rate=best.tally[CORRECTIVE],
         cost_breakdown=breakdown,
         event_rates={name: best.tally[action] for name, action in ACTIONS.items()},
-        method="numeric" if best is solved else "simulation",
+        method=used,
         error=best.errors.cost_rate,
         availability_error=best.errors.unavailability,
         failure_rate_error=best.errors.failure_rate,
         description=policy.describe(asset),
         warnings=[
-            *_low_accuracy(best, prices, 1.0 if best is solved else 10.0),
+            *_low_accuracy(best, prices, 1.0 if used == "numeric" else 10.0),
             *_cheap_downtime(asset, rule, prices, figures.cost_rate),
             *unused_fields(asset, rule),
         ],
     )
+
+
+def _estimate(
+    unit: Unit, rule: Rule, prices: Prices, life: float, method: Method, seed: int, tolerance: float
+) -> tuple[Literal["numeric", "simulation"], Estimate]:
+    def simulate() -> Estimate:
+        return simulation.estimate(unit, rule, prices, seed, numeric.TOLERANCE)
+
+    lacking, resolved = numeric.lacking_solver(unit, rule, life), numeric.is_resolved(unit, rule)
+    if method == "simulation" or (method == "auto" and (lacking or not resolved)):
+        return "simulation", simulate()
+    if lacking:
+        raise InputError("method", f"No numeric solver covers {lacking}. Use auto or simulation.")
+    solved = numeric.estimate(unit, rule, prices, tolerance)
+    if method == "auto":
+        error = _relative_error(solved, prices) if solved else np.inf
+        if error > numeric.TOLERANCE:
+            simulated = simulate()
+            if solved is None or _relative_error(simulated, prices) < error:
+                return "simulation", simulated
+    if solved is None:
+        raise InputError("method", "A numeric answer would take too long here. Use auto.")
+    if not resolved:
+        simulated = simulate()
+        apart = np.abs(prices.amounts @ (solved.tally - simulated.tally))
+        solved = solved._replace(errors=Figures(*(apart + simulated.errors).tolist()))
+    return "numeric", solved
 
 
 def warm_up(asset: Asset, policy: Policy) -> None:
@@ -111,10 +125,6 @@ def _relative_error(estimate: Estimate, prices: Prices) -> float:
     if cost_rate:
         return estimate.errors.cost_rate / cost_rate
     return estimate.errors.unavailability / unavailability if unavailability else 0.0
-
-
-def _is_rough(estimate: Estimate, prices: Prices) -> bool:
-    return _relative_error(estimate, prices) > numeric.TOLERANCE
 
 
 def _low_accuracy(estimate: Estimate, prices: Prices, allowance: float) -> list[Notice]:

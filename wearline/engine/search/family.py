@@ -117,7 +117,7 @@ class FamilySearch:
         return abs(moved - self.score(self._fine, point)) > 1e-7
 
     def _simpler_forms(self) -> list[Found]:
-        """Never repairing and never inspecting are landscapes of their own, on faces of the cube."""
+        """Never repairing and never inspecting are landscapes apart, on faces of the cube."""
         dimensions = list(enumerate(axis.dimension for axis in self._space.axes))
         unrepaired = {k: 0 for k, dimension in dimensions if dimension.allows_repair}
         uninspected = {k: d.ends_inspection for k, d in dimensions if d.ends_inspection is not None}

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize, minimize_scalar
+import scipy  # loads scipy.optimize on first use, which the API process never reaches
 
 from wearline.engine.jit import Floats
 from wearline.engine.search.models import Progress
@@ -35,7 +35,7 @@ def descend(score: Score, start: Found, step: float, evaluations: int, tolerance
     size = start.point.size
     if size == 1:
         (middle,) = start.point
-        line = minimize_scalar(
+        line = scipy.optimize.minimize_scalar(
             lambda x: score(np.array([x])),
             bounds=(max(middle - step, 0.0), min(middle + step, 1.0)),
             options={"maxiter": evaluations, "xatol": tolerance},
@@ -48,7 +48,7 @@ def descend(score: Score, start: Found, step: float, evaluations: int, tolerance
         return score(inside) + 0.1 * float(np.abs(point - inside).sum())
 
     inward = np.diag(np.where(start.point > 0.5, -step, step))
-    result = minimize(
+    result = scipy.optimize.minimize(
         sloped_outside,
         start.point,
         method="Nelder-Mead",

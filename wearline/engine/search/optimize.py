@@ -69,7 +69,7 @@ def _space(asset: Asset, request: OptimizeRequest, life: float) -> Space:
     life *= asset.time_scale
     # Under ageing shocks the solver's work grows with the number of inspections.
     ageing = asset.unit.exponent != 1.0 and FAMILIES[request.family].inspects
-    horizon = Horizon(life, life * (5e-3 if ageing else 1e-5), min(life * 1e4, 1e30))
+    horizon = Horizon(life, life * (5e-3 if ageing else 1e-5), life * 1e4)
     return Space(
         asset,
         request.family,

@@ -14,6 +14,7 @@ from wearline.engine.jit import Floats
 from wearline.engine.policies import FAMILIES, UnitPolicy
 from wearline.engine.policies.base import Dimension, Horizon
 from wearline.engine.scenario import check_level
+from wearline.engine.schema import LARGEST
 
 _LEVELS = "inspection_levels"
 
@@ -73,7 +74,10 @@ class Space:
         self._asset, self._family, self._model = asset, family, FAMILIES[family]
         self._check_names(fixed, bounds)
         self._fixed = dict(fixed)
-        dimensions = self._model.space(asset, horizon, self._level_count(level_count))
+        dimensions = [
+            d._replace(start=min(d.start, LARGEST), end=min(d.end, LARGEST))
+            for d in self._model.space(asset, horizon, self._level_count(level_count))
+        ]
         self._nested = [d for d in dimensions if d.not_beyond]
         for field in bounds.keys() - {_field(dimension) for dimension in dimensions}:
             raise InputError(f"bounds.{field}", "This field has no effect in this scenario.")
