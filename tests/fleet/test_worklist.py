@@ -86,3 +86,8 @@ def test_the_file_suits_excel_and_holds_no_formula(client):
         (id, "s") for id in ["007", *ids]
     ]
     assert sheet["C3"].value == datetime(2002, 1, 1, 0, 30)
+
+
+def test_a_step_at_the_end_of_the_calendar_does_not_break_the_list(client):
+    asset = Asset(client, PERIODIC, installed_at="9998-12-31T12:00-12:00")
+    assert every(client, "/worklist", plan=asset.plan) == []

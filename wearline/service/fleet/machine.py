@@ -5,7 +5,7 @@ refuses an event for what came before it, or the order of arrival would matter.
 """
 
 from abc import ABC, abstractmethod
-from datetime import datetime
+from datetime import MAXYEAR, datetime
 from typing import NamedTuple
 
 from pydantic import BaseModel
@@ -61,10 +61,12 @@ class Machine(ABC):
         return min(max(self.clock.elapsed(start, end), 0.0), LARGEST)
 
     def due(self, time: Time, decision: Decision) -> Time | None:
-        """Monitoring and running to failure have no date."""
+        """Monitoring has none, nor has a date that some time zone would put past the year 9999."""
         if decision.action == "inspect" and decision.delay == 0.0:
             return None
-        return decision.due_at if isinstance(time, datetime) else time + decision.delay
+        if not isinstance(time, datetime):
+            return time + decision.delay
+        return decision.due_at if decision.due_at and decision.due_at.year < MAXYEAR else None
 
     def has_come(self, due: Time, time: Time) -> bool:
         """Forgives a client's rounding: of a date to whole seconds, of a meter to 12 digits."""
