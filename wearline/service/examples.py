@@ -1,4 +1,4 @@
-"""Request bodies for /docs, also written to examples/. All their figures are invented."""
+"""Examples for /docs and the console, also written to examples/. All figures are invented."""
 
 from typing import Any
 
@@ -105,6 +105,36 @@ BODIES: dict[str, dict[str, Any]] = {
     "asset-reading": READING,
     "asset-maintenance": {"time": "2026-11-05T14:00:00Z", "action": "repair", "level_after": 10.9},
 }
+
+_CRACK = {
+    "time_unit": "cycle",
+    "indicator": {"new_level": 0.5, "failure_level": 20, "unit": "mm"},
+    "degradation": {"process": "inverse_gaussian", "mean_rate": 0.0004, "variance_rate": 0.0006},
+    "shocks": {"rate": 1e-6, "worn_rate": 1e-5, "worn_level": 15},
+    "failure_detection": "hidden",
+    "inspection": {"cost": 250},
+    "preventive_replacement": {"cost": 6000},
+    "corrective_replacement": {"cost": 15000},
+    "failure_downtime_cost_rate": 2,
+}
+
+FOR_CONSOLE = {
+    "history": {"failure_level": 6.4, "installed_at": "2001-01-01"},
+    "scenarios": [
+        {"title": "Pipe wall", **BODIES["compare"]},
+        {
+            "title": "Fatigue crack with shocks",
+            "scenario": _CRACK,
+            "current_policy": {
+                "family": "periodic",
+                "inspection_interval": 10000,
+                "replacement_level": 10,
+            },
+        },
+        {"title": "Pump with two parts", "scenario": PUMP, "current_policy": PUMP_POLICY},
+    ],
+}
+"""`history` tells what console/examples/history.csv cannot. Its costs are the first scenario's."""
 
 
 def example(name: str) -> Any:

@@ -1,0 +1,52 @@
+// A simulated life, with its events marked.
+
+import { duration, level, timeUnits, titled } from "../lib/format.js";
+import { money } from "../lib/scenario.js";
+import { axis, chart, COLOURS, EVENT_MARKS, limit, line, lines, marks } from "./plot.js";
+
+const NAMES = {
+  inspection: "Inspection",
+  wait: "Work planned",
+  repair: "Repair",
+  replacement: "Replacement",
+  failure: "Failure",
+};
+
+function lifeChart(name, path, events, indicator, unit, height) {
+  const ends = [0, path.times.at(-1)];
+  const hover = (event) =>
+    lines(
+      NAMES[event.kind] + (event.cause && event.cause !== "wear" ? ` (${event.cause})` : ""),
+      `${level(event.level, indicator)} at ${duration(event.time, unit, 4)}`,
+      event.cost > 0 && `Cost: ${money(event.cost)}`,
+    );
+  const traces = [
+    line("Level", path.times, path.levels, { color: COLOURS.blue, width: 1.5 }, { showlegend: false }),
+    ...Object.keys(NAMES).map((kind) => {
+      const points = events.filter((event) => event.kind === kind);
+      return marks(NAMES[kind], points.map((event) => [event.time, event.level, hover(event)]), EVENT_MARKS[kind]);
+    }),
+    limit("Failure level", ends, indicator.failure_level),
+  ];
+  if (path.replacement_level !== undefined && path.replacement_level !== indicator.failure_level) {
+    traces.push(limit("Replacement level", ends, path.replacement_level, COLOURS.grey));
+  }
+  const layout = {
+    xaxis: axis(titled("Time", timeUnits(unit)), { range: ends }),
+    yaxis: axis(titled(name, indicator.unit)),
+  };
+  return chart(`${name} over one simulated history, with inspections and maintenance`, traces, layout, height);
+}
+
+/** One chart, or one for each component of a system. */
+export function simulatedLife(path, scenario) {
+  const unit = scenario.time_unit;
+  if (!path.components) return lifeChart("Level", path, path.events, scenario.indicator, unit, 360);
+  return path.components.map((part) => {
+    const levelThen = (time) => part.levels[part.times.findIndex((moment) => moment >= time)];
+    const events = path.events
+      .filter((event) => event.component === part.name || event.kind === "inspection")
+      .map((event) => ({ ...event, level: event.level ?? levelThen(event.time) }));
+    return lifeChart(part.name, part, events, part, unit, 240);
+  });
+}

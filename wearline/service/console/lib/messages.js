@@ -1,0 +1,57 @@
+// Notes, warnings, failures and waiting.
+
+import { button, fill, h } from "./dom.js";
+import { plain } from "./words.js";
+
+const LABELS = { info: "Note", warning: "Warning", problem: "Error", done: "Done" };
+const SIGNS = { info: "i", warning: "!", problem: "×", done: "✓" };
+
+export const note = (kind, ...content) =>
+  h(
+    `.note.${kind}`,
+    { role: kind === "problem" ? "alert" : kind === "done" ? "status" : null },
+    h("span.sign", { role: "img", "aria-label": LABELS[kind] }, SIGNS[kind]),
+    h("", content),
+  );
+
+export const warnings = (...lists) =>
+  [...new Set(lists.flat().map((warning) => warning.message))].map((message) =>
+    note("warning", plain(message)),
+  );
+
+export function failure(error, retry) {
+  const lines = error.errors?.length
+    ? error.errors.map(({ field, message }) => (field === "body" ? "" : `${field}: `) + plain(message))
+    : [plain(error.message)];
+  return note("problem", lines.map((line) => h("p", line)), retry && button("Try again", retry, "link"));
+}
+
+export const busy = (text) => h(".busy", { role: "status" }, h("span.spinner"), text);
+
+/** An element whose `load(build)` shows what an async function builds, or why it could not. */
+export function slot(waiting) {
+  const element = h(".stack.slot");
+  let latest = 0;
+  element.load = async (build) => {
+    const turn = ++latest;
+    const isLatest = () => turn === latest;
+    if (!element.hasChildNodes()) fill(element, busy(waiting));
+    else element.setAttribute("aria-busy", "true");
+    let content;
+    try {
+      content = await build(isLatest);
+    } catch (error) {
+      content = failure(error, () => element.load(build));
+    }
+    if (!isLatest()) return;
+    element.removeAttribute("aria-busy");
+    fill(element, content);
+  };
+  return element;
+}
+
+export function loading(waiting, build) {
+  const element = slot(waiting);
+  element.load(build);
+  return element;
+}

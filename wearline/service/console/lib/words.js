@@ -1,0 +1,62 @@
+// The console's words for the API's names.
+
+export const FAMILIES = {
+  optimal: "Optimal table",
+  adaptive: "Adaptive",
+  fixed_threshold: "Fixed threshold",
+  multi_threshold: "Multi-threshold",
+  periodic: "Periodic inspection",
+  time_based: "Time-based replacement",
+  continuous: "Continuous monitoring",
+  run_to_failure: "Run to failure",
+  opportunistic: "Opportunistic",
+};
+
+export const PROCESSES = { gamma: "Gamma", inverse_gaussian: "Inverse Gaussian" };
+
+export const ACTIONS = { inspect: "Inspect", wait: "Begin maintenance", repair: "Repair", replace: "Replace" };
+
+const NAMES = {
+  mean_rate: "the mean wear rate",
+  variance_rate: "the wear variance",
+  rate_gain: "the speed-up after repair",
+  measurement_std: "the gauge error",
+  failure_level: "the failure level",
+  new_level: "the level when new",
+  time_unit: "the time unit",
+  asset_column: "the asset column",
+  time_column: "the time column",
+  level_column: "the level column",
+  event_column: "the event column",
+  day_first: "the date order",
+  lead_time: "the lead time",
+  worn_rate: "the shock rate when worn",
+  worn_level: "the level that counts as worn",
+  monitoring_cost_rate: "the cost of monitoring",
+  failure_detection: "how failures are noticed",
+  level_after: "the level afterwards",
+  installed_at: "the start of service",
+  inverse_gaussian: "inverse Gaussian",
+  time_based: "time-based",
+  fixed_threshold: "fixed-threshold",
+  multi_threshold: "multi-threshold",
+  run_to_failure: "run-to-failure",
+};
+
+const PHRASES = [
+  ['a repair with "effect": {"kind": "to_level"}', "a repair that restores the unit to a target level"],
+  [", or fill it into the indicator before using it in a scenario", " to go on"],
+  ["day_first to false", "the date order to month first"],
+  ["day_first to true", "the date order to day first"],
+];
+
+/** A message of the API without its field names. Quoted text is the user's, and is left alone. */
+export function plain(message) {
+  const text = PHRASES.reduce((said, [from, to]) => said.replace(from, to), message);
+  return text.replace(/(?<!\w)'[^']*'|"[^"]*"|\b[a-z]+(?:_[a-z]+)+\b/g, (word, at) => {
+    if (!Object.hasOwn(NAMES, word)) return word;
+    const before = text.slice(0, at);
+    const name = /\b(the|a|its) $/i.test(before) ? NAMES[word].replace(/^the /, "") : NAMES[word];
+    return /(^|\. )$/.test(before) ? name[0].toUpperCase() + name.slice(1) : name;
+  });
+}

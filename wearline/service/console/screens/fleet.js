@@ -1,0 +1,121 @@
+// Step 5: the worklist.
+
+import { call, everything, send } from "../lib/api.js";
+import { button, card, empty, fill, h, heading, table } from "../lib/dom.js";
+import { download } from "../lib/files.js";
+import { bind, fields } from "../lib/form.js";
+import { count, fromNow, moment, number, percent } from "../lib/format.js";
+import { failure, slot } from "../lib/messages.js";
+import { state } from "../lib/state.js";
+import { plain } from "../lib/words.js";
+import { actionBadge, dueText } from "./decision.js";
+import { addAsset } from "./register.js";
+import { uploadRound } from "./round.js";
+
+const PAGE = 100;
+
+const VIEWS = [
+  [undefined, "All scheduled work"],
+  ["overdue", "Overdue"],
+  [30, "Due within 30 days"],
+  [90, "Due within 90 days"],
+  [365, "Due within a year"],
+  ["assets", "Every asset, by name"],
+];
+
+export const assetLink = (id) => h("a.name", { href: `#/fleet/${encodeURIComponent(id)}` }, id);
+
+function query() {
+  const { view, plan, prefix } = state.fleet;
+  const due_before = typeof view === "number" ? new Date(Date.now() + view * 864e5).toISOString() : null;
+  return { plan, prefix, due_before, overdue: view === "overdue" || null };
+}
+
+/** An asset in the shape of a work item. */
+const asWork = ({ id, decision, state: { level, time }, retired }) => ({ ...decision, asset: id, level, time, retired });
+
+function row(item) {
+  const days = (new Date(item.due_at) - new Date(item.time)) / 864e5;
+  const idle = item.retired ? "Retired" : item.action === "inspect" && item.delay === 0 && "Monitored";
+  const late = item.overdue && h("span.late", item.due_at ? `Overdue, ${fromNow(item.due_at)}` : "Due now");
+  return [
+    [assetLink(item.asset), h("small", item.plan)],
+    !idle && actionBadge(item),
+    idle || [h("span.whole", dueText(item, days)), h("small", late || (item.due_at && fromNow(item.due_at)))],
+    [number(item.level, 6), h("small", moment(item.time))],
+    item.corrective || !item.failure_probability ? "–" : percent(item.failure_probability),
+    h(".why", plain(item.reason), item.warnings.map((warning) => h("small.late", plain(warning.message)))),
+  ];
+}
+
+async function worklist(more) {
+  const byName = state.fleet.view === "assets";
+  const filters = query();
+  const items = [];
+  const list = h(".stack");
+  async function extend(cursor) {
+    const page = await call("GET", byName ? "assets" : "worklist", { query: { ...filters, limit: PAGE, cursor } });
+    items.push(...(byName ? page.items.map(asWork) : page.items));
+    const overdue = items.filter((item) => item.overdue).length;
+    const next = (event) => {
+      event.target.disabled = true;
+      extend(page.next_cursor).catch((error) => list.append(failure(error, more)));
+    };
+    fill(
+      list,
+      h("p.hint", { role: "status" }, `${page.next_cursor ? "The first " : ""}${count(items.length, "asset")}${overdue ? `, ${overdue} overdue` : ""}`),
+      table(["Asset", "Next step", "Due", "#Last level", "#Risk until due", "Why"], items.map(row)),
+      page.next_cursor && h(".row", button("Show more", next)),
+    );
+  }
+  await extend(null);
+  return items.length ? list : empty("Nothing to show", "No asset matches. Widen the filters to see more.");
+}
+
+function listCard(plans) {
+  const list = slot("Loading the worklist");
+  const trouble = h(".stack");
+  const show = () => list.load(() => worklist(show));
+  const control = bind(state.fleet);
+  if (!plans.some((plan) => plan.name === state.fleet.plan)) state.fleet.plan = undefined;
+  const saveFile = async () => {
+    const decimal = (1.5).toLocaleString().includes(",") ? "comma" : "point";
+    try {
+      download("worklist.csv", await (await send("GET", "worklist", { query: { ...query(), format: "csv", decimal } })).blob());
+      fill(trouble);
+    } catch (error) {
+      fill(trouble, failure(error));
+    }
+  };
+  const filters = fields(
+    control.select("view", "Show", VIEWS, { then: show }),
+    control.select("plan", "Plan", [[undefined, "All plans"], ...plans.map(({ name }) => [name, name])], { then: show }),
+    control.text("prefix", "Asset begins with", { type: "search", then: show }),
+    h(".row.end", button("Download worklist", saveFile)),
+  );
+  filters.classList.add("level");
+  show();
+  return card(null, filters, trouble, list);
+}
+
+export function fleetScreen() {
+  const body = slot("Loading the fleet");
+  const tools = h(".row");
+  const show = () =>
+    body.load(async () => {
+      const [plans, { items }] = await Promise.all([everything("plans"), call("GET", "assets", { query: { limit: 1 } })]);
+      if (!plans.length) {
+        const link = h("a.button.primary", { href: "#/decide" }, "Save a plan");
+        return empty("No plan yet", "Every asset follows a plan. Save one first, then add the assets here.", link);
+      }
+      const actions = [
+        button("Upload readings", () => uploadRound(plans).then(show), "primary"),
+        button("Add an asset", () => addAsset(plans)),
+      ];
+      fill(tools, items.length > 0 && actions);
+      if (items.length) return listCard(plans);
+      return empty("No assets yet", "Upload a file of readings to register all its assets at once, or add them one by one.", actions);
+    });
+  show();
+  return [heading("Fleet", "What is due across your assets, overdue work first.", tools), body];
+}
