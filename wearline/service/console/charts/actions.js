@@ -44,6 +44,8 @@ function unitGrid(scenario, policy, { occasion }) {
     grid.y = levelScale("Level left by the last maintenance", scenario.indicator);
     // The first row is exactly new, since some policies treat only such a unit in their own way.
     const left = (row) => (row ? x.values[row] : x.range[0]);
+    const { say } = grid.y;
+    grid.y.say = (_, row) => say(left(row));
     grid.reading = (column, row) =>
       row <= column && { level: x.values[column], level_after_maintenance: left(row), occasion };
   }
@@ -74,18 +76,35 @@ function systemGrid(scenario, { across = 0, up = 1 }) {
   };
 }
 
+/** With one level only, the other axis is free to show when the next visit is. */
+function delayChart({ x, kinds, kindOf }, decisions, unit) {
+  const symbols = ["circle", "square", "diamond", "triangle-up"];
+  const traces = kinds.map(([name, colour], kind) => {
+    const points = decisions.flatMap((decision, column) =>
+      kindOf(decision) === kind ? [[x.values[column], decision.delay, lines(decision.summary, x.say(x.values[column]))]] : [],
+    );
+    return marks(name, points, { symbol: symbols[kind], size: 8, color: kind ? colour : COLOURS.sky });
+  });
+  const layout = {
+    xaxis: axis(x.title, { range: x.range }),
+    yaxis: axis(titled("Time to that step", timeUnits(unit)), { rangemode: decisions.some(({ delay }) => delay) ? "tozero" : "nonnegative" }),
+  };
+  return chart("The policy's next step at each level, and the time until it", traces, layout, 360);
+}
+
 export async function actionMap(scenario, policy, view) {
   const grid = isSystem(scenario) ? systemGrid(scenario, view) : unitGrid(scenario, policy, view);
   const { x, y, kinds } = grid;
   const rows = (y?.values ?? [0]).map((_, row) => SHARES.map((__, column) => grid.reading(column, row)));
   const { decisions } = await post("decide/batch", { scenario, policy, readings: rows.flat().filter(Boolean) });
+  if (!y) return delayChart(grid, decisions, scenario.time_unit);
   let next = 0;
   const decided = rows.map((row) => row.map((reading) => (reading ? decisions[next++] : null)));
   const used = new Set(decisions.map(grid.kindOf));
   const cells = {
     type: "heatmap",
     x: x.values,
-    y: y?.values ?? [0],
+    y: y.values,
     z: decided.map((row) => row.map((decision) => decision && grid.kindOf(decision))),
     zmin: -0.5,
     zmax: kinds.length - 0.5,
@@ -95,7 +114,7 @@ export async function actionMap(scenario, policy, view) {
     hoverinfo: "text",
     hovertext: decided.map((cellsOfRow, row) =>
       cellsOfRow.map((decision, column) =>
-        decision ? lines(decision.summary, x.say(x.values[column]), y?.say(y.values[row])) : "",
+        decision ? lines(decision.summary, x.say(x.values[column]), y.say(y.values[row], row)) : "",
       ),
     ),
   };
@@ -104,7 +123,7 @@ export async function actionMap(scenario, policy, view) {
     .map(([name, color]) => marks(name, [[null, null, ""]], { symbol: "square", size: 13, color }));
   const layout = {
     xaxis: axis(x.title, { range: x.range, showgrid: false }),
-    yaxis: y ? axis(y.title, { range: y.range, showgrid: false }) : { visible: false, range: [-0.5, 0.5] },
+    yaxis: axis(y.title, { range: y.range, showgrid: false }),
   };
-  return chart("The action that the policy takes in each state", [cells, ...legend], layout, y ? 360 : 170);
+  return chart("The action that the policy takes in each state", [cells, ...legend], layout, 360);
 }

@@ -1,6 +1,6 @@
 // The policies' cost rates as stacked bars.
 
-import { number, titled } from "../lib/format.js";
+import { figure, number, titled } from "../lib/format.js";
 import { costRateUnit } from "../lib/scenario.js";
 import { axis, chart, COLOURS, lines, safe } from "./plot.js";
 
@@ -14,7 +14,7 @@ const KINDS = {
   corrective_replacement: ["Replacements after failure", COLOURS.red],
   failure_downtime: ["Failure downtime", COLOURS.orange],
   sudden_failure: ["Sudden failures", COLOURS.purple],
-  sudden_failure_downtime: ["Their downtime", COLOURS.yellow],
+  sudden_failure_downtime: ["Sudden downtime", COLOURS.yellow],
   reward: ["Earnings", COLOURS.green],
 };
 
@@ -45,7 +45,7 @@ export function costBars(rows, scenario) {
   const annotations = rows.map((row, at) => ({
     x: sum(parts[at], 1),
     y: at,
-    text: `${least < 0 ? "net " : ""}${number(row.evaluation.cost_rate)}`,
+    text: `${least < 0 ? "net " : ""}${figure(row.evaluation.cost_rate)}`,
     xanchor: "left",
     xshift: 4,
     showarrow: false,
@@ -55,7 +55,7 @@ export function costBars(rows, scenario) {
     barmode: "relative",
     bargap: 0.32,
     annotations,
-    legend: { orientation: "h", xref: "container", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal", itemclick: false, itemdoubleclick: false },
+    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal", itemclick: false, itemdoubleclick: false },
     xaxis: axis(titled("Long-run cost", unit), { range: [1.05 * least, most + 0.12 * span] }),
     yaxis: {
       tickvals: y,

@@ -55,7 +55,7 @@ function partChart(asset, events, part, unit) {
   ];
   if (due != null) {
     const levels = [newLevel(indicator), indicator.failure_level];
-    traces.push(line("Next step", [due, due], levels, { color: COLOURS.ink, width: 1.5, dash: "dot" }));
+    traces.push(line("Next step", [due, due], levels, { color: COLOURS.ink, width: 1.5, dash: "dot" }, { mode: "lines+markers", marker: { size: 3 } }));
   }
   const layout = {
     xaxis: daysIn(unit) ? axis("Date", { type: "date" }) : axis(titled("Meter", timeUnits(unit))),

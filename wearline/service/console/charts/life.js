@@ -24,7 +24,9 @@ function lifeChart(name, path, events, indicator, unit, height) {
     line("Level", path.times, path.levels, { color: COLOURS.blue, width: 1.5 }, { showlegend: false }),
     ...Object.keys(NAMES).map((kind) => {
       const points = events.filter((event) => event.kind === kind);
-      return marks(NAMES[kind], points.map((event) => [event.time, event.level, hover(event)]), EVENT_MARKS[kind]);
+      const crowded = kind === "inspection" && points.length > 80;
+      const marker = crowded ? { size: 3, color: COLOURS.blue } : EVENT_MARKS[kind];
+      return marks(NAMES[kind], points.map((event) => [event.time, event.level, hover(event)]), marker);
     }),
     limit("Failure level", ends, indicator.failure_level),
   ];

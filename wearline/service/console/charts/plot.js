@@ -116,7 +116,7 @@ export function chart(description, traces, layout, height = 340) {
     if (!Plotly || !width || width === drawn) return;
     if (!drawn) fill(element);
     drawn = width;
-    await Plotly.react(element, traces, { ...baseLayout(), ...layout, width, height }, CONFIG);
+    await Plotly.newPlot(element, traces, { ...baseLayout(), ...layout, width, height }, CONFIG);
   }
   new ResizeObserver((_, observer) => (element.isConnected ? draw() : drawn && observer.disconnect())).observe(element);
   return element;

@@ -166,4 +166,14 @@ export function form(action, ...children) {
   return element;
 }
 
+/** For a form whose button leads elsewhere: Enter in a field only commits that field. */
+export function enterCommits(element) {
+  element.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" || !event.target.matches("input")) return;
+    event.preventDefault();
+    event.target.blur();
+    event.target.focus();
+  });
+}
+
 export const submit = (label, ...others) => h(".row", h("button.primary", { name: label }, label), others);

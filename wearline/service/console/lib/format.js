@@ -8,16 +8,19 @@ const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 export const round = (value, digits) => Number(value.toPrecision(digits));
 
 /** To so many significant digits, with a decimal point and spaces between the thousands. */
-export function number(value, digits = 3) {
+export function number(value, digits = 3, keepZeros = false) {
   if (value == null || !Number.isFinite(Number(value))) return "–";
   const rounded = round(Number(value), digits);
   const size = Math.abs(rounded);
   const text =
-    size && (size < 1e-6 || size >= 1e12)
+    size && (size < 1e-5 || size >= 1e12)
       ? size.toExponential()
-      : size.toLocaleString("en-US", { maximumSignificantDigits: digits });
+      : size.toLocaleString("en-US", { maximumSignificantDigits: digits, minimumSignificantDigits: keepZeros && size ? digits : 1 });
   return (rounded < 0 ? "−" : "") + text.replaceAll(",", size < 1e4 ? "" : GAP);
 }
+
+/** An estimate, whose trailing zeros count. */
+export const figure = (value, digits = 3) => number(value, digits, true);
 
 export const count = (value, noun) => `${number(value, 15)} ${noun}${value === 1 ? "" : "s"}`;
 
@@ -26,7 +29,7 @@ export function percent(share) {
   if (share > 0 && share < 1e-5) return "<0.001%";
   if (share < 1 && share > 1 - 1e-6) return ">99.9999%";
   const digits = share > 0.9 && share < 1 ? 1 - Math.floor(Math.log10(1 - share)) : 0;
-  return `${number(100 * share, digits || (Math.abs(share) < 0.1 ? 2 : 3))}%`;
+  return `${figure(100 * share, digits || (Math.abs(share) < 0.1 ? 2 : 3))}%`;
 }
 
 const singular = (unit) => String(unit).trim().toLowerCase().replace(/s$/, "");
@@ -63,18 +66,21 @@ export function level(value, indicator) {
 
 /** A date as the service gave it, in the asset's own zone, or else a meter value. */
 export function moment(time, unit, withClock = daysIn(unit) < 1) {
-  if (typeof time === "number") return unit ? duration(time, unit, 7) : `meter ${number(time, 7)}`;
+  if (typeof time === "number") {
+    const digits = Math.min(15, Math.max(4, Math.ceil(Math.log10(Math.abs(time) + 1))));
+    return unit ? duration(time, unit, digits) : `meter ${number(time, digits)}`;
+  }
   const [year, month, day] = time.slice(0, 10).split("-").map(Number);
   return `${day} ${MONTHS[month - 1]} ${year}${withClock ? `, ${time.slice(11, 16)}` : ""}`;
 }
 
-export function fromNow(time) {
+export function fromNow(time, past = "ago") {
   const days = (new Date(time) - Date.now()) / 864e5;
   const size = Math.abs(days);
   if (size < DAYS.hour) return "now";
-  const unit = size < 1 ? "hour" : size < 90 ? "day" : size < 730 ? "month" : "year";
+  const unit = size < 1 ? "hour" : size < 90 ? "day" : size < 1095 ? "month" : "year";
   const text = count(Math.round(size / DAYS[unit]), unit);
-  return days < 0 ? `${text} ago` : `in ${text}`;
+  return days < 0 ? `${text} ${past}` : `in ${text}`;
 }
 
 /** The present, as a datetime-local control holds it. */

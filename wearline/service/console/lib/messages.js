@@ -14,12 +14,15 @@ export const note = (kind, ...content) =>
     h("", content),
   );
 
-export const warnings = (...lists) =>
-  [...new Set(lists.flat().map((warning) => warning.message))].map((message) =>
-    note("warning", plain(message)),
-  );
+/** All of them in one note, or nothing. */
+export function warnings(...lists) {
+  const texts = [...new Set(lists.flat().map((warning) => plain(warning.message)))];
+  if (texts.length < 2) return texts.map((text) => note("warning", text));
+  return note("warning", h("ul", texts.map((text) => h("li", text))));
+}
 
 export function failure(error, retry) {
+  if (error instanceof TypeError) console.error(error); // a fault of the console's own
   const lines = error.errors?.length
     ? error.errors.map(({ field, message }) => (field === "body" ? "" : `${field}: `) + plain(message))
     : [plain(error.message)];

@@ -36,27 +36,36 @@ export const blankUnit = () => ({
 export const blankSystem = () => ({ time_unit: "day", components: [blankComponent(), blankComponent()] });
 
 const pricesOf = (scenario) =>
-  JSON.stringify([
+  [
     scenario.inspection?.cost ?? scenario.inspection_cost,
-    partsOf(scenario).map((part) => [
+    scenario.repair?.cost,
+    scenario.planned_downtime_cost_rate,
+    scenario.failure_downtime_cost_rate,
+    ...partsOf(scenario).flatMap((part) => [
       part.preventive_replacement?.cost ?? part.preventive_cost,
       part.corrective_replacement?.cost ?? part.corrective_cost,
     ]),
-  ]);
+  ].map((price) => price ?? null);
 
-/** Whether the main prices are still those of an example, or the starting values. */
-export const hasInventedCosts = (scenario) => state.invented === pricesOf(scenario);
+/** Whether none, some or all of the main prices are still an example's, or starting values. */
+export function inventedPrices(scenario) {
+  const same = pricesOf(scenario).map((price, at) => [price, price === state.invented?.[at]]);
+  if (same.every(([, isSame]) => isSame)) return "all";
+  return same.some(([price, isSame]) => price && isSame) ? "some" : null;
+}
 
 /** Puts another scenario in the present one's place. `message` is shown beside Undo. */
-export function replaceScenario(scenario, { current_policy, search, invented, message }) {
+export function replaceScenario(scenario, { current_policy, invented, message, keepsCosts }) {
   state.replaced = state.scenario && {
     message,
     work: { scenario: state.scenario, invented: state.invented, search: state.search, setAside: state.setAside },
   };
   state.scenario = structuredClone(scenario);
-  state.invented = invented ? pricesOf(scenario) : null;
-  state.search = structuredClone(search ?? { current_policy });
-  state.setAside = {};
+  if (!keepsCosts) {
+    state.invented = invented ? pricesOf(scenario) : null;
+    state.search = structuredClone({ current_policy });
+    state.setAside = {};
+  }
   save();
 }
 

@@ -14,7 +14,7 @@ export const FAMILIES = {
 
 export const PROCESSES = { gamma: "Gamma", inverse_gaussian: "Inverse Gaussian" };
 
-export const ACTIONS = { inspect: "Inspect", wait: "Begin maintenance", repair: "Repair", replace: "Replace" };
+export const ACTIONS = { inspect: "Inspect", wait: "Maintain", repair: "Repair", replace: "Replace" };
 
 const NAMES = {
   mean_rate: "the mean wear rate",
@@ -29,6 +29,9 @@ const NAMES = {
   level_column: "the level column",
   event_column: "the event column",
   day_first: "the date order",
+  min_availability: "the limit of",
+  max_failure_rate: "the limit of",
+  max_critical_probability: "the limit of",
   lead_time: "the lead time",
   worn_rate: "the shock rate when worn",
   worn_level: "the level that counts as worn",
@@ -44,6 +47,8 @@ const NAMES = {
 };
 
 const PHRASES = [
+  ["; read.skipped lists them", " (listed under Parameters)"],
+  [", or list it under failed", ", or tick that it has failed"],
   ['a repair with "effect": {"kind": "to_level"}', "a repair that restores the unit to a target level"],
   [", or fill it into the indicator before using it in a scenario", " to go on"],
   ["day_first to false", "the date order to month first"],
@@ -52,6 +57,7 @@ const PHRASES = [
 
 /** A message of the API without its field names. Quoted text is the user's, and is left alone. */
 export function plain(message) {
+  if (message.startsWith("Unknown field")) return message; // its suggestion is a field's name
   const text = PHRASES.reduce((said, [from, to]) => said.replace(from, to), message);
   return text.replace(/(?<!\w)'[^']*'|"[^"]*"|\b[a-z]+(?:_[a-z]+)+\b/g, (word, at) => {
     if (!Object.hasOwn(NAMES, word)) return word;

@@ -56,7 +56,7 @@ export function recordMaintenance(asset, scenario) {
     async () => post(path, { ...typed, time: time.value() }),
     fields(
       control.select("action", "What was done", [["replace", "Replacement"], ["repair", "Repair"]]),
-      control.number("level_after", "Level afterwards", { unit: scenario.indicator.unit, hint: "Leave empty for a new unit." }),
+      control.number("level_after", "Level afterwards", { unit: scenario.indicator.unit, hint: "A replacement needs it only if not new." }),
       time.control,
     ),
   );

@@ -4,11 +4,11 @@ import { historyCharts } from "../charts/history.js";
 import { assetPath, call, everything, planPath, post } from "../lib/api.js";
 import { button, card, empty, fill, h, heading, table } from "../lib/dom.js";
 import { level, moment } from "../lib/format.js";
-import { failure, note, slot, warnings } from "../lib/messages.js";
+import { failure, note, slot } from "../lib/messages.js";
 import { partsOf } from "../lib/scenario.js";
 import { plain } from "../lib/words.js";
 import { changeSetup, recordMaintenance, recordReading, voidEvent } from "./asset-dialogs.js";
-import { decisionView } from "./decision.js";
+import { datedSummary, decisionView } from "./decision.js";
 
 const KINDS = { reading: "Reading", repair: "Repair", replace: "Replacement" };
 const ROWS = 15;
@@ -62,7 +62,7 @@ export function assetScreen(id) {
     try {
       const answer = await change;
       if (!answer) return;
-      fill(outcome, note("done", message), warnings(answer.warnings.filter(({ code }) => code.startsWith("late"))));
+      fill(outcome, note("done", message));
       show();
     } catch (error) {
       fill(outcome, failure(error));
@@ -74,7 +74,7 @@ export function assetScreen(id) {
     if (!asset) return empty("There is no such asset", "Check its spelling, or add it on the Fleet page.");
     const [{ scenario }, events] = await Promise.all([
       call("GET", planPath(asset.plan)),
-      everything(`${assetPath(id)}/history`, { voided: true }),
+      everything(`${assetPath(id)}/history`),
     ]);
     const unit = scenario.time_unit;
     fill(
@@ -86,7 +86,7 @@ export function assetScreen(id) {
     const basis = `By the plan “${asset.plan}”, version ${asset.decision.plan_version}. Times count from the latest entry: ${moment(asset.state.time, unit)}.`;
     return [
       asset.retired && note("info", "This asset is retired, so it is not on the worklist."),
-      card(null, decisionView(asset.decision, unit), h("p.hint", basis)),
+      card(null, decisionView(asset.decision, unit, datedSummary(asset.decision, unit)), h("p.hint", basis)),
       card("History", historyCharts(asset, events.filter((event) => !event.voided), scenario)),
       eventTable(events, asset, scenario, act),
     ];

@@ -26,8 +26,8 @@ function component(control, scenario, place, redraw) {
     fields(control.text(`${at}name`, "Name", { placeholder: `component-${place + 1}` })),
     wearFields(control, scenario, at),
     fields(
-      zero("preventive_cost", "Planned replacement", unit.cost),
-      zero("corrective_cost", "Replacement after failure", unit.cost),
+      zero("preventive_cost", "Cost of a planned replacement", unit.cost),
+      zero("corrective_cost", "Cost of replacing after failure", unit.cost),
       zero("downtime_cost_rate", "Cost of being failed", unit.costRate),
     ),
     fold(

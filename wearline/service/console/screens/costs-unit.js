@@ -13,9 +13,9 @@ export const WORK = {
 };
 
 const SLOPES = {
-  per_wear: "of wear found",
-  per_previous_wear: "left by the last maintenance",
-  per_recovery: "of wear removed",
+  per_wear: "wear found",
+  per_previous_wear: "wear left last time",
+  per_recovery: "wear removed",
 };
 
 /** A cost or a duration is a number, or an object with a base and slopes. */
@@ -52,7 +52,7 @@ function work(control, scenario, name, hint) {
   const slopes = amounts.map(([amount, label, itsUnit]) =>
     fields(
       Object.entries(SLOPES).map(([term, words]) =>
-        control.number(`${name}.${amount}.${term}`, `${label} per unit ${words}`, {
+        control.number(`${name}.${amount}.${term}`, `${label} per ${words}`, {
           unit: () => `${itsUnit() ?? ""} ${unit.perLevel()}`,
           ...linear(scenario, `${name}.${amount}`, term),
         }),

@@ -3,11 +3,11 @@
 import { examples, Problem } from "../lib/api.js";
 import { button, card, empty, figures, fill, go, h, heading } from "../lib/dom.js";
 import { download, fileButton } from "../lib/files.js";
-import { bind, controlFor, fields, form, isObject, refreshUnits, showErrors, submit } from "../lib/form.js";
+import { bind, controlFor, enterCommits, fields, form, isObject, refreshUnits, showErrors, submit } from "../lib/form.js";
 import { duration, inYears } from "../lib/format.js";
 import { failure, loading, note } from "../lib/messages.js";
-import { blankSystem, blankUnit, hasInventedCosts, isSystem, lifeWhenNew, replaceScenario, undoReplacement } from "../lib/scenario.js";
-import { state } from "../lib/state.js";
+import { blankSystem, blankUnit, inventedPrices, isSystem, lifeWhenNew, replaceScenario, undoReplacement } from "../lib/scenario.js";
+import { save, state } from "../lib/state.js";
 import { systemForm } from "./costs-system.js";
 import { unitForm } from "./costs-unit.js";
 import { TIME_UNITS } from "./wear-fields.js";
@@ -83,8 +83,19 @@ function sources() {
   ];
 }
 
-export const inventedNote = (scenario) =>
-  hasInventedCosts(scenario) && note("warning", "The prices are invented. Enter your own before you rely on a result.");
+export function inventedNote(scenario) {
+  const share = inventedPrices(scenario);
+  const accept = () => {
+    state.invented = null;
+    save();
+    element.remove();
+  };
+  const element =
+    share === "all"
+      ? note("warning", "The prices are invented. Enter your own before you rely on a result.")
+      : note("warning", "Some prices are still the invented ones. ", button("They are right for me", accept, "link"));
+  return share && element;
+}
 
 function editor(scenario) {
   const [body, notes, life] = [h(".stack"), h(".stack"), h(".stack")];
@@ -142,6 +153,7 @@ function editor(scenario) {
   );
   element.addEventListener("input", () => refreshUnits(element));
   element.addEventListener("change", review);
+  enterCommits(element);
   redraw();
   review();
   const aside = h("aside.stack", card("A check on the wear", life), card(null, sources()));

@@ -40,7 +40,7 @@ function planCard({ scenario, policy, family, evaluation, outcome }, saved) {
     staleNote(),
     inventedNote(scenario),
     outcome === "infeasible" && note("warning", "This policy misses the limits that you set."),
-    form(store, h(".fields.level", bind(state.decide).text("name", "Plan name", { placeholder: "such as Pipe wall, unit 3", wide: true }), submit("Save plan"))),
+    form(store, h(".fields.level", bind(state.decide).text("name", "Plan name", { placeholder: "such as Pipe wall, unit 3" }), submit("Save plan"))),
   );
 }
 
@@ -111,7 +111,7 @@ function savedPlanTools({ name, version, scenario, policy }) {
 function tryOut(chosen, plans) {
   const [inputs, answer] = [slot("Loading the plan"), h(".stack", { "aria-live": "polite" })];
   const sources = [
-    ...(chosen ? [[undefined, `The chosen policy: ${FAMILIES[chosen.family]}`]] : []),
+    ...(chosen ? [[undefined, "The chosen policy"]] : []),
     ...plans.map((plan) => [plan.name, `Plan: ${plan.name}`]),
   ];
   if (!sources.some(([name]) => name === state.decide.plan)) state.decide.plan = sources[0][0];

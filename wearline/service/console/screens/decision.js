@@ -7,6 +7,12 @@ import { ACTIONS, plain } from "../lib/words.js";
 
 const PART_ACTIONS = { inspect: "Leave in place", wait: "Wait for the crew", replace: "Replace now" };
 
+/** What the asset does if no visit is planned for it; otherwise null. */
+export function standing({ action, delay, summary }) {
+  if (action === "inspect" && delay === 0) return "Monitored";
+  return summary === "Run to failure" ? "Runs to failure" : null;
+}
+
 export const actionBadge = ({ action, corrective }) =>
   h(`span.badge.${corrective ? "failed" : action}`, corrective ? "Failed: replace" : ACTIONS[action]);
 
@@ -30,15 +36,25 @@ const componentTable = ({ components, replace_sudden_part: sudden }, unit) =>
     ],
   );
 
-export function decisionView(decision, unit) {
+/** For a stored decision, whose own summary counts from an entry that may be long past. */
+export function datedSummary(decision, unit) {
+  const { action, delay, due_at: at, summary } = decision;
+  const due = delay > 0 && !standing(decision) && !decision.corrective && dueText(decision, delay * daysIn(unit), unit);
+  if (!due) return summary;
+  if (at && new Date(at) < Date.now()) return `${ACTIONS[action]}: overdue since ${due}`;
+  return `${ACTIONS[action]} ${at ? "on" : "at"} ${due}`;
+}
+
+export function decisionView(decision, unit, title = decision.summary) {
   const { action, corrective, delay, rul, due_at: at } = decision;
   const due = dueText(decision, delay * daysIn(unit), unit);
-  const monitoring = action === "inspect" && !delay;
+  const scheduled = !standing(decision);
+  const passed = at && new Date(at) < Date.now();
   return [
-    h(`.verdict.${corrective ? "failed" : action}`, h("h2", decision.summary), h("p", plain(decision.reason))),
+    h(`.verdict.${corrective ? "failed" : action}`, h("h2", title), h("p", plain(decision.reason))),
     figures(
-      due && !monitoring && ["Due", due, at && fromNow(at)],
-      delay > 0 && !corrective && ["Chance of failing first", percent(decision.failure_probability)],
+      due && scheduled && ["Due", due, at && fromNow(at)],
+      delay > 0 && scheduled && !corrective && ["Chance of failing first", percent(decision.failure_probability), passed && "by the due date; higher by now"],
       !corrective && ["Mean remaining life", duration(rul.mean, unit), [inYears(rul.mean, unit), `standard deviation ${duration(rul.std, unit, 2)}`].filter(Boolean).join(", ")],
     ),
     decision.components && componentTable(decision, unit),

@@ -2,7 +2,7 @@
 
 import { probabilityPlot, wearPaths } from "../charts/fit.js";
 import { card, figures, fold, h, table } from "../lib/dom.js";
-import { count, duration, inYears, number, timeUnit } from "../lib/format.js";
+import { count, duration, figure, inYears, number, timeUnit } from "../lib/format.js";
 import { warnings } from "../lib/messages.js";
 import { plain, PROCESSES } from "../lib/words.js";
 
@@ -25,8 +25,8 @@ function parameters(fit) {
       .filter(([name]) => fit.intervals[name])
       .map(([name, label, itsUnit]) => [
         label,
-        number(values[name]),
-        fit.intervals[name].map((end) => number(end)).join(" to "),
+        figure(values[name]),
+        fit.intervals[name].map((end) => figure(end)).join(" to "),
         itsUnit,
       ]),
   );
@@ -43,10 +43,10 @@ function checks({ candidates, goodness_of_fit: goodness }) {
     probabilityPlot(goodness),
     table(
       ["Process", "#AIC", "Verdict"],
-      candidates.map(({ process, aic }) => [
+      candidates.map(({ process, aic }, place) => [
         PROCESSES[process],
-        aic.toFixed(1),
-        aic === best ? "Chosen" : aic - best < 2 ? "About as good" : "Fits worse",
+        aic.toFixed(1).replace("-", "−"),
+        place === 0 ? "Chosen" : aic - best < 2 ? "About as good" : "Fits worse",
       ]),
     ),
   );

@@ -4,10 +4,10 @@ import { call, examples, invalid, send } from "../lib/api.js";
 import { confirm } from "../lib/dialog.js";
 import { button, card, fill, fold, go, h, heading, table } from "../lib/dom.js";
 import { bytesOf, dropZone, fileButton, HISTORY_TYPES } from "../lib/files.js";
-import { bind, fields, form, showErrors, submit } from "../lib/form.js";
+import { bind, enterCommits, fields, form, showErrors, submit } from "../lib/form.js";
 import { level, timeUnit } from "../lib/format.js";
 import { failure, note, slot } from "../lib/messages.js";
-import { blankUnit, hasInventedCosts, isSystem, partsOf, replaceScenario, withFit } from "../lib/scenario.js";
+import { blankUnit, inventedPrices, isSystem, partsOf, replaceScenario, withFit } from "../lib/scenario.js";
 import { keepHistory, keptHistory, save, state } from "../lib/state.js";
 import { PROCESSES } from "../lib/words.js";
 import { fileOptions, question } from "./file-options.js";
@@ -58,7 +58,7 @@ const welcome = (take, takeExample) => [
   card(
     "What the file needs",
     h(
-      ".halves",
+      ".halves.wide",
       h(
         ".stack",
         h("p", "One row for each reading: the asset, a date or a meter value, and the measured level. The level may rise, like a crack, or fall, like a wall."),
@@ -79,6 +79,7 @@ function workbench(fit) {
   const reading = h("");
   const target = { place: 0 };
   let attempt = Promise.resolve();
+  let fitting = false;
 
   async function refit(isLatest) {
     fit.result = null;
@@ -93,9 +94,11 @@ function workbench(fit) {
 
   function show(work) {
     results.load(async (isLatest) => {
+      fitting = true;
       attempt = work(isLatest).then(() => null, (error) => error);
       const error = await attempt;
       if (!isLatest()) return null;
+      fitting = false;
       describeSettings();
       const asked = question(error, (field, choice) => {
         fit.options[field] = choice;
@@ -123,9 +126,10 @@ function workbench(fit) {
 
   const control = bind(fit.options);
   const system = !fit.example && state.scenario && isSystem(state.scenario) && partsOf(state.scenario);
-  if (system && hasInventedCosts(state.scenario)) target.place = null;
+  if (system && inventedPrices(state.scenario) === "all") target.place = null;
   const settings = form(
     async () => {
+      if (!fit.result && !fitting) update();
       for (let awaited = null; awaited !== attempt; ) await (awaited = attempt);
       if (fit.options.failure_level === undefined) {
         throw invalid("failure_level", "Enter the level at which the unit counts as failed.");
@@ -146,6 +150,7 @@ function workbench(fit) {
   );
   settings.addEventListener("input", (event) => event.target.name !== "place" && (fit.result = null));
   settings.addEventListener("change", (event) => event.target.name !== "place" && update());
+  enterCommits(settings);
   show(fit.result ? async () => {} : refit);
   return h(".split", card("Settings", settings), results);
 }
@@ -153,7 +158,7 @@ function workbench(fit) {
 /** Puts the model into the scenario. Costs that the user has entered stay. */
 async function adopt({ result, example }, place) {
   const own = state.scenario;
-  const keeps = own && !example && (place !== null || (!isSystem(own) && !hasInventedCosts(own)));
+  const keeps = own && !example && (place !== null || (!isSystem(own) && inventedPrices(own) !== "all"));
   if (!keeps) {
     const start = example ? (await examples()).scenarios[0] : { scenario: blankUnit() };
     const message = "The fitted model began a new scenario.";
@@ -166,9 +171,8 @@ async function adopt({ result, example }, place) {
     "are not converted, so check each of them. Or cancel, and fit with the scenario's time unit.";
   if (from !== to && !(await confirm("Change the time unit?", text, "Change it"))) return false;
   replaceScenario(withFit(own, result, place), {
-    invented: hasInventedCosts(own),
     message: "The fitted model replaced the wear figures. Your costs were kept.",
-    search: state.search,
+    keepsCosts: true,
   });
   return true;
 }

@@ -1,14 +1,14 @@
 // Step 5: the worklist.
 
-import { call, everything, send } from "../lib/api.js";
+import { call, everything, planPath, send } from "../lib/api.js";
 import { button, card, empty, fill, h, heading, table } from "../lib/dom.js";
 import { download } from "../lib/files.js";
 import { bind, fields } from "../lib/form.js";
-import { count, fromNow, moment, number, percent } from "../lib/format.js";
+import { count, fromNow, level, moment, percent } from "../lib/format.js";
 import { failure, slot } from "../lib/messages.js";
 import { state } from "../lib/state.js";
 import { plain } from "../lib/words.js";
-import { actionBadge, dueText } from "./decision.js";
+import { actionBadge, dueText, standing } from "./decision.js";
 import { addAsset } from "./register.js";
 import { uploadRound } from "./round.js";
 
@@ -23,7 +23,7 @@ const VIEWS = [
   ["assets", "Every asset, by name"],
 ];
 
-export const assetLink = (id) => h("a.name", { href: `#/fleet/${encodeURIComponent(id)}` }, id);
+const assetLink = (id) => h("a.name", { href: `#/fleet/${encodeURIComponent(id)}` }, id);
 
 function query() {
   const { view, plan, prefix } = state.fleet;
@@ -32,18 +32,36 @@ function query() {
 }
 
 /** An asset in the shape of a work item. */
-const asWork = ({ id, decision, state: { level, time }, retired }) => ({ ...decision, asset: id, level, time, retired });
+const asWork = ({ id, decision, state: now, retired }) => ({
+  ...decision,
+  asset: id,
+  level: now.level,
+  time: now.time,
+  overdue: Boolean(decision.due_at) && new Date(decision.due_at) < Date.now(),
+  retired,
+});
 
-function row(item) {
+const idleText = (item) => (item.retired ? "Retired" : standing(item));
+
+const scenarios = new Map();
+
+/** For the units. A version never changes, so each is fetched once. */
+async function scenarioOf({ plan, plan_version: version }) {
+  const key = `${version} ${plan}`;
+  if (!scenarios.has(key)) scenarios.set(key, (await call("GET", planPath(plan), { query: { version } })).scenario);
+  return scenarios.get(key);
+}
+
+function row(item, { indicator, time_unit: unit }) {
   const days = (new Date(item.due_at) - new Date(item.time)) / 864e5;
-  const idle = item.retired ? "Retired" : item.action === "inspect" && item.delay === 0 && "Monitored";
-  const late = item.overdue && h("span.late", item.due_at ? `Overdue, ${fromNow(item.due_at)}` : "Due now");
+  const idle = idleText(item);
+  const late = item.overdue && h("span.late.whole", item.due_at ? fromNow(item.due_at, "overdue") : "Due now");
   return [
     [assetLink(item.asset), h("small", item.plan)],
-    !idle && actionBadge(item),
-    idle || [h("span.whole", dueText(item, days)), h("small", late || (item.due_at && fromNow(item.due_at)))],
-    [number(item.level, 6), h("small", moment(item.time))],
-    item.corrective || !item.failure_probability ? "–" : percent(item.failure_probability),
+    [!idle && actionBadge(item), item.warnings.length > 0 && h("small.late", count(item.warnings.length, "warning"))],
+    idle || [h("span.whole", dueText(item, days, unit)), h("small", late || (item.due_at && fromNow(item.due_at)))],
+    [indicator && level(item.level, indicator), h("small", moment(item.time, unit))],
+    idle || item.corrective || !item.failure_probability ? "–" : percent(item.failure_probability),
     h(".why", plain(item.reason), item.warnings.map((warning) => h("small.late", plain(warning.message)))),
   ];
 }
@@ -51,20 +69,23 @@ function row(item) {
 async function worklist(more) {
   const byName = state.fleet.view === "assets";
   const filters = query();
-  const items = [];
-  const list = h(".stack");
+  const [items, rows] = [[], []];
+  const list = h(".stack.worklist");
   async function extend(cursor) {
     const page = await call("GET", byName ? "assets" : "worklist", { query: { ...filters, limit: PAGE, cursor } });
-    items.push(...(byName ? page.items.map(asWork) : page.items));
-    const overdue = items.filter((item) => item.overdue).length;
+    for (const item of byName ? page.items.map(asWork) : page.items) {
+      rows.push(row(item, await scenarioOf(item)));
+      items.push(item);
+    }
+    const overdue = items.filter((item) => item.overdue && !idleText(item)).length;
     const next = (event) => {
       event.target.disabled = true;
       extend(page.next_cursor).catch((error) => list.append(failure(error, more)));
     };
     fill(
       list,
-      h("p.hint", { role: "status" }, `${page.next_cursor ? "The first " : ""}${count(items.length, "asset")}${overdue ? `, ${overdue} overdue` : ""}`),
-      table(["Asset", "Next step", "Due", "#Last level", "#Risk until due", "Why"], items.map(row)),
+      h("p.hint", { role: "status" }, `${page.next_cursor ? "The first " : ""}${count(items.length, "asset")}${overdue ? `, ${overdue} overdue. Risks hold up to the due date, and grow past it.` : ""}`),
+      table(["Asset", "Next step", "Due", "#Last level", "#Risk by then", "Why"], rows),
       page.next_cursor && h(".row", button("Show more", next)),
     );
   }
@@ -91,7 +112,7 @@ function listCard(plans) {
     control.select("view", "Show", VIEWS, { then: show }),
     control.select("plan", "Plan", [[undefined, "All plans"], ...plans.map(({ name }) => [name, name])], { then: show }),
     control.text("prefix", "Asset begins with", { type: "search", then: show }),
-    h(".row.end", button("Download worklist", saveFile)),
+    h(".row", button("Download worklist", saveFile)),
   );
   filters.classList.add("level");
   show();

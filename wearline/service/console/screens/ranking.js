@@ -2,7 +2,7 @@
 
 import { costBars } from "../charts/costs.js";
 import { card, empty, figures, fill, fold, h, table } from "../lib/dom.js";
-import { daysIn, duration, inYears, number, percent, timeUnit } from "../lib/format.js";
+import { daysIn, duration, figure, inYears, number, percent, timeUnit } from "../lib/format.js";
 import { note, warnings } from "../lib/messages.js";
 import { costRateUnit, money } from "../lib/scenario.js";
 import { save, state } from "../lib/state.js";
@@ -15,7 +15,7 @@ const isToday = (baseline) => baseline?.source === "current_policy";
 
 function betweenFailures({ failure_rate: rate }, unit) {
   if (!rate) return "None seen";
-  const years = 1 / rate * daysIn(unit) / 365.25;
+  const years = daysIn(unit) / rate / 365.25;
   return years > 1e4 ? "Over 10 000 years" : (inYears(1 / rate, unit) ?? duration(1 / rate, unit, 2));
 }
 
@@ -28,7 +28,7 @@ function headline({ ranking: [best], baseline }, scenario) {
   const margin = method === "simulation" ? ` ± ${number(error, 1)}` : "";
   return figures(
     [best.outcome === "infeasible" ? "Closest to your limits" : "Best policy", FAMILIES[best.family], `${percent(best.evaluation.availability)} available`],
-    ["Long-run cost", [number(cost, margin ? 4 : 3) + margin, h("span.of", costRateUnit(scenario))], yearly(cost)],
+    ["Long-run cost", [figure(cost, margin ? 4 : 3) + margin, h("span.of", costRateUnit(scenario))], yearly(cost)],
     baseline && [
       best.saving < 0 ? `Costs more than ${against} by` : `Saving over ${against}`,
       best.saving_share === null ? money(Math.abs(best.saving)) : percent(Math.abs(best.saving_share)),
@@ -43,7 +43,7 @@ const savingOf = ({ saving, saving_share: share }) =>
 function choices(comparison, scenario, chosen) {
   const { ranking: ranked, baseline } = comparison.result;
   const numbers = (evaluation, saving) => [
-    number(evaluation.cost_rate),
+    figure(evaluation.cost_rate),
     saving,
     percent(evaluation.availability),
     betweenFailures(evaluation, scenario.time_unit),

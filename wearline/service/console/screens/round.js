@@ -16,7 +16,8 @@ const SHOWN_ROWS = 200;
 
 const isUnknown = (row) => row.error?.field === "asset" && Boolean(row.asset);
 
-function newAssets(ids, plans, date, sendAgain) {
+/** `added` holds the assets that this upload registered. No other existing asset is changed. */
+function newAssets(ids, added, plans, date, sendAgain) {
   const setup = setupFields(plans, "No later than the first row. Each is taken as new then.", date);
   const progress = h("span.hint", { role: "status" });
   const register = async () => {
@@ -24,13 +25,15 @@ function newAssets(ids, plans, date, sendAgain) {
     const known = new Set((await everything("assets")).map((asset) => asset.id));
     for (const [done, id] of ids.entries()) {
       progress.textContent = `${done} of ${ids.length}`;
-      if (!known.has(id)) await call("PUT", assetPath(id), { body });
+      if (known.has(id) && !added.has(id)) continue;
+      await call("PUT", assetPath(id), { body });
+      added.add(id);
     }
     sendAgain();
   };
   return h(
     ".panel.stack",
-    h("h3", `${count(ids.length, "asset")} in this file ${ids.length === 1 ? "is" : "are"} not registered`),
+    h("h3", ids.every((id) => added.has(id)) ? "Some times do not fit: check the plan and the start of service" : `Not registered yet: ${count(ids.length, "asset")}`),
     h("p.hint", ids.slice(0, 30).join(", ") + (ids.length > 30 ? " and more" : "")),
     form(register, setup.controls, submit("Register and record", progress)),
   );
@@ -51,7 +54,7 @@ function report({ counts, results, columns, warnings: notices }, registering) {
     registering,
     warnings(notices.filter(({ code }) => code !== "rows_not_recorded")),
     faulty.length > 0 && [
-      table(["#Line", "Asset", "Why it was not recorded"], faulty.slice(0, SHOWN_ROWS).map((row) => [row.line, row.asset, plain(row.error.message)])),
+      table(["#Line", "Asset", "Why it was not recorded"], faulty.slice(0, SHOWN_ROWS).map((row) => [row.line, h("span.name", row.asset), plain(row.error.message)])),
       h("p.hint", faulty.length > SHOWN_ROWS && `These are the first ${SHOWN_ROWS} of ${faulty.length}. `, "Correct the file and upload it again: no row is stored twice."),
     ],
   ];
@@ -59,14 +62,16 @@ function report({ counts, results, columns, warnings: notices }, registering) {
 
 function sender({ name, bytes, options, date }, plans) {
   const [settings, result] = [h("", fileOptions(options)), h(".stack")];
+  const added = new Set();
   const sendAgain = () => element.requestSubmit();
   const element = form(
     async () => {
       fill(result);
       try {
         const answer = await call("POST", "readings", { query: options, body: bytes });
-        const unknown = [...new Set(answer.results.filter(isUnknown).map((row) => row.asset))];
-        fill(result, report(answer, unknown.length > 0 && newAssets(unknown, plans, date, sendAgain)));
+        const misfits = (row) => row.status === "rejected" && row.error.field === "time" && added.has(row.asset);
+        const ids = [...new Set(answer.results.filter((row) => isUnknown(row) || misfits(row)).map((row) => row.asset))];
+        fill(result, report(answer, ids.length > 0 && newAssets(ids, added, plans, date, sendAgain)));
         element.querySelector("button").classList.remove("primary");
       } catch (error) {
         const asked = question(error, (field, choice) => {
