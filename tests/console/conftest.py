@@ -1,15 +1,17 @@
 import shutil
 
 import pytest
+from playwright.sync_api import sync_playwright
 
 from tests.console.driving import Console
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def browser():
+    """Not kept longer: Playwright holds an event loop, beside which asyncio.run fails."""
     if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
         pytest.skip("Chromium is not installed.")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+    with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
         yield browser
         browser.close()

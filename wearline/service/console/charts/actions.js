@@ -18,7 +18,8 @@ const levelScale = (title, indicator) => ({
 
 /** Whether the policy's decisions depend on the level that the last maintenance left. */
 export const usesRepairs = (scenario, { family }) =>
-  Boolean(scenario.repair) && !["periodic", "time_based", "run_to_failure", "continuous"].includes(family);
+  Boolean(scenario.repair) &&
+  !["periodic", "time_based", "run_to_failure", "continuous"].includes(family);
 
 /** A grid has the scales `x` and perhaps `y`, the `kinds` of action, and two functions: the
  * reading at a cell, if there can be one, and the place in `kinds` of a decision. */
@@ -38,7 +39,12 @@ function unitGrid(scenario, policy, { occasion }) {
   if (policy.family === "time_based") {
     const [oldest, unit] = [1.25 * policy.replacement_interval, scenario.time_unit];
     const values = SHARES.map((share) => share * oldest);
-    grid.y = { title: titled("Age", timeUnits(unit)), values, range: [0, oldest], say: (age) => `Age: ${duration(age, unit)}` };
+    grid.y = {
+      title: titled("Age", timeUnits(unit)),
+      values,
+      range: [0, oldest],
+      say: (age) => `Age: ${duration(age, unit)}`,
+    };
     grid.reading = (column, row) => ({ level: x.values[column], age: values[row] });
   } else if (usesRepairs(scenario, policy)) {
     grid.y = levelScale("Level left by the last maintenance", scenario.indicator);
@@ -81,13 +87,21 @@ function delayChart({ x, kinds, kindOf }, decisions, unit) {
   const symbols = ["circle", "square", "diamond", "triangle-up"];
   const traces = kinds.map(([name, colour], kind) => {
     const points = decisions.flatMap((decision, column) =>
-      kindOf(decision) === kind ? [[x.values[column], decision.delay, lines(decision.summary, x.say(x.values[column]))]] : [],
+      kindOf(decision) === kind
+        ? [[x.values[column], decision.delay, lines(decision.summary, x.say(x.values[column]))]]
+        : [],
     );
-    return marks(name, points, { symbol: symbols[kind], size: 8, color: kind ? colour : COLOURS.sky });
+    return marks(name, points, {
+      symbol: symbols[kind],
+      size: 8,
+      color: kind ? colour : COLOURS.sky,
+    });
   });
   const layout = {
     xaxis: axis(x.title, { range: x.range }),
-    yaxis: axis(titled("Time to that step", timeUnits(unit)), { rangemode: decisions.some(({ delay }) => delay) ? "tozero" : "nonnegative" }),
+    yaxis: axis(titled("Time to that step", timeUnits(unit)), {
+      rangemode: decisions.some(({ delay }) => delay) ? "tozero" : "nonnegative",
+    }),
   };
   return chart("The policy's next step at each level, and the time until it", traces, layout, 360);
 }
@@ -95,8 +109,14 @@ function delayChart({ x, kinds, kindOf }, decisions, unit) {
 export async function actionMap(scenario, policy, view) {
   const grid = isSystem(scenario) ? systemGrid(scenario, view) : unitGrid(scenario, policy, view);
   const { x, y, kinds } = grid;
-  const rows = (y?.values ?? [0]).map((_, row) => SHARES.map((__, column) => grid.reading(column, row)));
-  const { decisions } = await post("decide/batch", { scenario, policy, readings: rows.flat().filter(Boolean) });
+  const rows = (y?.values ?? [0]).map((_, row) =>
+    SHARES.map((__, column) => grid.reading(column, row)),
+  );
+  const { decisions } = await post("decide/batch", {
+    scenario,
+    policy,
+    readings: rows.flat().filter(Boolean),
+  });
   if (!y) return delayChart(grid, decisions, scenario.time_unit);
   let next = 0;
   const decided = rows.map((row) => row.map((reading) => (reading ? decisions[next++] : null)));
@@ -108,7 +128,9 @@ export async function actionMap(scenario, policy, view) {
     z: decided.map((row) => row.map((decision) => decision && grid.kindOf(decision))),
     zmin: -0.5,
     zmax: kinds.length - 0.5,
-    colorscale: kinds.flatMap(([, colour], at) => [at, at + 1].map((edge) => [edge / kinds.length, colour])),
+    colorscale: kinds.flatMap(([, colour], at) =>
+      [at, at + 1].map((edge) => [edge / kinds.length, colour]),
+    ),
     showscale: false,
     hoverongaps: false,
     hoverinfo: "text",

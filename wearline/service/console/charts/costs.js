@@ -22,8 +22,11 @@ const KINDS = {
 export function costBars(rows, scenario) {
   const unit = costRateUnit(scenario);
   const parts = rows.map((row) => row.evaluation.cost_breakdown);
-  const sum = (part, sign) => Object.values(part).reduce((total, cost) => total + Math.max(sign * cost, 0), 0);
-  const [most, least] = [1, -1].map((sign) => sign * Math.max(...parts.map((part) => sum(part, sign))));
+  const sum = (part, sign) =>
+    Object.values(part).reduce((total, cost) => total + Math.max(sign * cost, 0), 0);
+  const [most, least] = [1, -1].map(
+    (sign) => sign * Math.max(...parts.map((part) => sum(part, sign))),
+  );
   const span = most - least || 1;
   const y = rows.map((_, at) => at);
   const traces = [...new Set([...Object.keys(KINDS), ...Object.keys(parts[0])])]
@@ -55,7 +58,15 @@ export function costBars(rows, scenario) {
     barmode: "relative",
     bargap: 0.32,
     annotations,
-    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal", itemclick: false, itemdoubleclick: false },
+    legend: {
+      orientation: "h",
+      x: 0,
+      y: 1.02,
+      yanchor: "bottom",
+      traceorder: "normal",
+      itemclick: false,
+      itemdoubleclick: false,
+    },
     xaxis: axis(titled("Long-run cost", unit), { range: [1.05 * least, most + 0.12 * span] }),
     yaxis: {
       tickvals: y,
@@ -69,5 +80,10 @@ export function costBars(rows, scenario) {
       fixedrange: true,
     },
   };
-  return chart("Each policy's long-run cost, by kind of cost", traces, layout, 125 + 34 * rows.length);
+  return chart(
+    "Each policy's long-run cost, by kind of cost",
+    traces,
+    layout,
+    125 + 34 * rows.length,
+  );
 }

@@ -19,29 +19,50 @@ export function wearPaths({ plot, indicator, degradation, direction, time_unit }
     group.x.push(...path.times.map((time) => time + shift), null);
     group.y.push(...path.levels, null);
     const hover = (value, at) =>
-      lines(path.asset, `${level(value, indicator)} after ${duration(path.times[at], time_unit, 4)}`);
+      lines(
+        path.asset,
+        `${level(value, indicator)} after ${duration(path.times[at], time_unit, 4)}`,
+      );
     group.hovertext.push(...path.levels.map(hover), "");
   }
   const traces = [
     line("", band.times, band.low, { width: 0 }, { showlegend: false, legendgroup: "band" }),
-    line("9 in 10 new units", band.times, band.high, { width: 0 }, {
-      fill: "tonexty",
-      fillcolor: "rgba(86,180,233,.22)",
-      legendgroup: "band",
-    }),
+    line(
+      "9 in 10 new units",
+      band.times,
+      band.high,
+      { width: 0 },
+      {
+        fill: "tonexty",
+        fillcolor: "rgba(86,180,233,.22)",
+        legendgroup: "band",
+      },
+    ),
     ...groups
       .filter((group) => group.x.length)
       .map(({ name, color, x, y, hovertext }) =>
-        line(name, x, y, { color, width: 1 }, { mode: "lines+markers", marker: { size: 3.5, color }, hovertext }),
+        line(
+          name,
+          x,
+          y,
+          { color, width: 1 },
+          { mode: "lines+markers", marker: { size: 3.5, color }, hovertext },
+        ),
       ),
     line("Fitted mean", band.times, band.mean, { color: COLOURS.blue, width: 2.5 }),
   ];
-  if (indicator.failure_level !== null) traces.push(limit("Failure level", [0, end], indicator.failure_level));
+  if (indicator.failure_level !== null)
+    traces.push(limit("Failure level", [0, end], indicator.failure_level));
   const layout = {
     xaxis: axis(titled("Time since new", timeUnits(time_unit)), { range: [0, 1.01 * end] }),
     yaxis: axis(titled("Level", indicator.unit)),
   };
-  return chart("The measured wear paths, with the fitted band and the failure level", traces, layout, 400);
+  return chart(
+    "The measured wear paths, with the fitted band and the failure level",
+    traces,
+    layout,
+    400,
+  );
 }
 
 export function probabilityPlot({ expected, observed }) {
@@ -55,6 +76,9 @@ export function probabilityPlot({ expected, observed }) {
     marks("Steps between readings", points, { size: 4, color: COLOURS.blue }),
   ];
   const share = { tickformat: ".0%", range: [0, 1] };
-  const layout = { xaxis: axis("Share of steps seen", share), yaxis: axis("Share under the model", share) };
+  const layout = {
+    xaxis: axis("Share of steps seen", share),
+    yaxis: axis("Share under the model", share),
+  };
   return chart("Probability plot of the steps between readings", traces, layout, 280);
 }

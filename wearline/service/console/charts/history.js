@@ -25,13 +25,18 @@ function pointOf(event, { name, indicator }) {
   const decision = event.decision.components?.find((part) => part.name === name) ?? event.decision;
   if (decision.corrective) return { value: measured ?? indicator.failure_level, kind: "failed" };
   if (measured == null) return null;
-  return { value: measured, kind: ["inspect", "wait"].includes(decision.action) ? decision.action : "due" };
+  return {
+    value: measured,
+    kind: ["inspect", "wait"].includes(decision.action) ? decision.action : "due",
+  };
 }
 
 function partChart(asset, events, part, unit) {
   const { name, indicator } = part;
   const first = (name ? asset.levels?.[name] : asset.level) ?? newLevel(indicator);
-  const points = events.map((event) => ({ event, ...pointOf(event, part) })).filter((point) => point.kind);
+  const points = events
+    .map((event) => ({ event, ...pointOf(event, part) }))
+    .filter((point) => point.kind);
   const [x, y] = [[position(asset.installed_at)], [first]];
   for (const { event, value, kind } of points) {
     if (kind === "repair" || kind === "replace") {
@@ -43,25 +48,49 @@ function partChart(asset, events, part, unit) {
   }
   const due = position(asset.decision.due_at ?? asset.decision.due_meter);
   const hover = ({ event, value }) =>
-    lines(asset.id, `${moment(event.time, unit)}: ${level(value, indicator)}`, event.decision.summary);
+    lines(
+      asset.id,
+      `${moment(event.time, unit)}: ${level(value, indicator)}`,
+      event.decision.summary,
+    );
   const traces = [
     line("Level", x, y, { color: COLOURS.blue, width: 1.5 }, { showlegend: false }),
-    marks("Installed", [[x[0], first, lines("Installed", moment(asset.installed_at, unit))]], { size: 8, color: COLOURS.grey }),
+    marks("Installed", [[x[0], first, lines("Installed", moment(asset.installed_at, unit))]], {
+      size: 8,
+      color: COLOURS.grey,
+    }),
     ...Object.entries(MARKS).map(([kind, [label, marker]]) => {
       const own = points.filter((point) => point.kind === kind);
-      return marks(label, own.map((point) => [position(point.event.time), point.value, hover(point)]), marker);
+      return marks(
+        label,
+        own.map((point) => [position(point.event.time), point.value, hover(point)]),
+        marker,
+      );
     }),
     limit("Failure level", [x[0], due ?? x.at(-1)], indicator.failure_level),
   ];
   if (due != null) {
     const levels = [newLevel(indicator), indicator.failure_level];
-    traces.push(line("Next step", [due, due], levels, { color: COLOURS.ink, width: 1.5, dash: "dot" }, { mode: "lines+markers", marker: { size: 3 } }));
+    traces.push(
+      line(
+        "Next step",
+        [due, due],
+        levels,
+        { color: COLOURS.ink, width: 1.5, dash: "dot" },
+        { mode: "lines+markers", marker: { size: 3 } },
+      ),
+    );
   }
   const layout = {
     xaxis: daysIn(unit) ? axis("Date", { type: "date" }) : axis(titled("Meter", timeUnits(unit))),
     yaxis: axis(titled(name || "Level", indicator.unit)),
   };
-  return chart(`${name || "Level"} over time, with each decision`, traces, layout, name ? 260 : 340);
+  return chart(
+    `${name || "Level"} over time, with each decision`,
+    traces,
+    layout,
+    name ? 260 : 340,
+  );
 }
 
 export const historyCharts = (asset, events, scenario) =>

@@ -21,12 +21,22 @@ function lifeChart(name, path, events, indicator, unit, height) {
       event.cost > 0 && `Cost: ${money(event.cost)}`,
     );
   const traces = [
-    line("Level", path.times, path.levels, { color: COLOURS.blue, width: 1.5 }, { showlegend: false }),
+    line(
+      "Level",
+      path.times,
+      path.levels,
+      { color: COLOURS.blue, width: 1.5 },
+      { showlegend: false },
+    ),
     ...Object.keys(NAMES).map((kind) => {
       const points = events.filter((event) => event.kind === kind);
       const crowded = kind === "inspection" && points.length > 80;
       const marker = crowded ? { size: 3, color: COLOURS.blue } : EVENT_MARKS[kind];
-      return marks(NAMES[kind], points.map((event) => [event.time, event.level, hover(event)]), marker);
+      return marks(
+        NAMES[kind],
+        points.map((event) => [event.time, event.level, hover(event)]),
+        marker,
+      );
     }),
     limit("Failure level", ends, indicator.failure_level),
   ];
@@ -37,7 +47,12 @@ function lifeChart(name, path, events, indicator, unit, height) {
     xaxis: axis(titled("Time", timeUnits(unit)), { range: ends }),
     yaxis: axis(titled(name, indicator.unit)),
   };
-  return chart(`${name} over one simulated history, with inspections and maintenance`, traces, layout, height);
+  return chart(
+    `${name} over one simulated history, with inspections and maintenance`,
+    traces,
+    layout,
+    height,
+  );
 }
 
 /** One chart, or one for each component of a system. */

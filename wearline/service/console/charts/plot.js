@@ -61,8 +61,18 @@ export const marks = (name, points, marker) => ({
 });
 
 export const EVENT_MARKS = {
-  inspection: { symbol: "circle", size: 7, color: "#fff", line: { color: COLOURS.blue, width: 1.5 } },
-  wait: { symbol: "square", size: 8, color: COLOURS.yellow, line: { color: COLOURS.ink, width: 1 } },
+  inspection: {
+    symbol: "circle",
+    size: 7,
+    color: "#fff",
+    line: { color: COLOURS.blue, width: 1.5 },
+  },
+  wait: {
+    symbol: "square",
+    size: 8,
+    color: COLOURS.yellow,
+    line: { color: COLOURS.ink, width: 1 },
+  },
   repair: { symbol: "diamond", size: 11, color: COLOURS.green },
   replacement: { symbol: "triangle-up", size: 12, color: COLOURS.ink },
   failure: { symbol: "x", size: 12, color: COLOURS.red },
@@ -100,7 +110,12 @@ const baseLayout = () => ({
   showlegend: true,
   legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" },
   hovermode: "closest",
-  hoverlabel: { bgcolor: "#fff", bordercolor: "#8794a1", font: { color: COLOURS.ink }, align: "left" },
+  hoverlabel: {
+    bgcolor: "#fff",
+    bordercolor: "#8794a1",
+    font: { color: COLOURS.ink },
+    align: "left",
+  },
   modebar: { orientation: "v" },
   dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom", // a finger must scroll
 });
@@ -118,6 +133,8 @@ export function chart(description, traces, layout, height = 340) {
     drawn = width;
     await Plotly.newPlot(element, traces, { ...baseLayout(), ...layout, width, height }, CONFIG);
   }
-  new ResizeObserver((_, observer) => (element.isConnected ? draw() : drawn && observer.disconnect())).observe(element);
+  new ResizeObserver((_, observer) =>
+    element.isConnected ? draw() : drawn && observer.disconnect(),
+  ).observe(element);
   return element;
 }

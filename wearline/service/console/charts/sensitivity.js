@@ -8,15 +8,25 @@ import { axis, chart, COLOURS, line, lines, marks } from "./plot.js";
 export function sensitivityChart({ points, base }, input, scenario) {
   const unit = costRateUnit(scenario);
   const x = points.map((point) => point.value);
-  const hover = (value, cost) => lines(`${input.label}: ${number(value, 4)}`, `Cost: ${number(cost)} ${unit}`);
+  const hover = (value, cost) =>
+    lines(`${input.label}: ${number(value, 4)}`, `Cost: ${number(cost)} ${unit}`);
   const curve = (name, field, style, symbol) => {
     const y = points.map((point) => point[field]?.cost_rate ?? null);
     const hovertext = x.map((value, at) => hover(value, y[at]));
-    return line(name, x, y, style, { mode: "lines+markers", marker: { symbol, size: 7 }, hovertext });
+    return line(name, x, y, style, {
+      mode: "lines+markers",
+      marker: { symbol, size: 7 },
+      hovertext,
+    });
   };
   const cost = base.evaluation.cost_rate;
   const traces = [
-    curve("Policy kept as it is", "base_evaluation", { color: COLOURS.orange, dash: "dash" }, "square"),
+    curve(
+      "Policy kept as it is",
+      "base_evaluation",
+      { color: COLOURS.orange, dash: "dash" },
+      "square",
+    ),
     curve("Policy tuned to each value", "evaluation", { color: COLOURS.blue }, "circle"),
     marks("Your value", [[input.value, cost, hover(input.value, cost)]], {
       symbol: "circle-open",

@@ -29,7 +29,10 @@ export async function send(method, path, { query = {}, body } = {}) {
   try {
     response = await fetch(url, { method, headers, body: isFile ? body : JSON.stringify(body) });
   } catch {
-    throw new Problem(0, "The service does not answer. Check that it is running. Your work is kept.");
+    throw new Problem(
+      0,
+      "The service does not answer. Check that it is running. Your work is kept.",
+    );
   }
   if (response.ok) return response;
   if (response.status === 401) {

@@ -25,5 +25,9 @@ export function dialog(title, build, kind = "") {
 export const confirm = (title, text, yes) =>
   dialog(title, (close) => [
     h("p", text),
-    h(".row.end", button("Cancel", () => close(false)), button(yes, () => close(true), "primary")),
+    h(
+      ".row.end",
+      button("Cancel", () => close(false)),
+      button(yes, () => close(true), "primary"),
+    ),
   ]);

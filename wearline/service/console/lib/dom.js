@@ -2,8 +2,7 @@
 
 const PROPERTIES = new Set(["value", "checked", "disabled", "hidden", "open", "selected"]);
 
-const present = (children) =>
-  children.flat(Infinity).filter((child) => child || child === 0);
+const present = (children) => children.flat(Infinity).filter((child) => child || child === 0);
 
 /** `h("p.hint", {id: "x"}, "text", [more])`. Attributes are optional; falsy children drop out. */
 export function h(selector, ...children) {
@@ -69,7 +68,14 @@ export const figures = (...items) =>
 /** A column whose heading starts with # holds numbers. */
 export function table(headings, rows) {
   const cell = (tag, place) => (headings[place].startsWith("#") ? `${tag}.number` : tag);
-  const head = headings.map((text, at) => h(cell("th", at), { scope: "col" }, text.replace(/^#/, "")));
-  const body = rows.map((row) => h("tr", row.map((content, at) => h(cell("td", at), content))));
+  const head = headings.map((text, at) =>
+    h(cell("th", at), { scope: "col" }, text.replace(/^#/, "")),
+  );
+  const body = rows.map((row) =>
+    h(
+      "tr",
+      row.map((content, at) => h(cell("td", at), content)),
+    ),
+  );
   return h(".scroll", h("table", h("thead", h("tr", head)), h("tbody", body)));
 }

@@ -16,7 +16,10 @@ export const valueAt = (root, path) => path.split(".").reduce((part, key) => par
 export function setAt(root, path, value) {
   const keys = path.split(".");
   const last = keys.pop();
-  const holder = keys.reduce((part, key) => (isObject(part[key]) ? part[key] : (part[key] = {})), root);
+  const holder = keys.reduce(
+    (part, key) => (isObject(part[key]) ? part[key] : (part[key] = {})),
+    root,
+  );
   if (value === undefined && !Array.isArray(holder)) delete holder[last];
   else holder[last] = value ?? null;
 }
@@ -69,7 +72,8 @@ export function bind(root, prefix = "") {
       value: shown ?? "",
       placeholder: options.placeholder,
       autocomplete: "off",
-      oninput: () => write(path, options, control.value.trim() ? parse(control.value.trim()) : undefined),
+      oninput: () =>
+        write(path, options, control.value.trim() ? parse(control.value.trim()) : undefined),
       ...attributes,
     });
     return labelled(label, control, options);
@@ -80,14 +84,27 @@ export function bind(root, prefix = "") {
     number(path, label, options = {}) {
       const [value, { scale }] = [read(path, options), options];
       const shown = scale && typeof value === "number" ? round(value * scale, 15) : value;
-      return input(path, label, options, shown, (text) => readNumber(text, scale), { inputmode: "decimal" });
+      return input(path, label, options, shown, (text) => readNumber(text, scale), {
+        inputmode: "decimal",
+      });
     },
 
     text(path, label, options = {}) {
       const list = options.suggestions && newId();
-      const attributes = { type: options.type, step: options.type === "datetime-local" ? 1 : null, list };
+      const attributes = {
+        type: options.type,
+        step: options.type === "datetime-local" ? 1 : null,
+        list,
+      };
       const field = input(path, label, options, read(path, options), String, attributes);
-      if (list) field.append(h("datalist", { id: list }, options.suggestions.map((value) => h("option", { value }))));
+      if (list)
+        field.append(
+          h(
+            "datalist",
+            { id: list },
+            options.suggestions.map((value) => h("option", { value })),
+          ),
+        );
       return field;
     },
 
@@ -96,7 +113,10 @@ export function bind(root, prefix = "") {
       const present = read(path, options);
       const control = h(
         "select",
-        { name: prefix + path, onchange: () => write(path, options, choices[control.selectedIndex][0]) },
+        {
+          name: prefix + path,
+          onchange: () => write(path, options, choices[control.selectedIndex][0]),
+        },
         choices.map(([value, text]) => h("option", { selected: value === present }, text)),
       );
       return labelled(label, control, options);
@@ -176,4 +196,5 @@ export function enterCommits(element) {
   });
 }
 
-export const submit = (label, ...others) => h(".row", h("button.primary", { name: label }, label), others);
+export const submit = (label, ...others) =>
+  h(".row", h("button.primary", { name: label }, label), others);

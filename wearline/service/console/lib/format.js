@@ -1,8 +1,23 @@
 // Numbers, units and dates, as people read them.
 
 const GAP = "\u202f";
-const DAYS = { second: 1 / 86400, minute: 1 / 1440, hour: 1 / 24, day: 1, week: 7, month: 30.4375, year: 365.25 };
-const COUNTED = new Set([...Object.keys(DAYS), "cycle", "mile", "start", "operating hour", "time unit"]);
+const DAYS = {
+  second: 1 / 86400,
+  minute: 1 / 1440,
+  hour: 1 / 24,
+  day: 1,
+  week: 7,
+  month: 30.4375,
+  year: 365.25,
+};
+const COUNTED = new Set([
+  ...Object.keys(DAYS),
+  "cycle",
+  "mile",
+  "start",
+  "operating hour",
+  "time unit",
+]);
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 
 export const round = (value, digits) => Number(value.toPrecision(digits));
@@ -15,7 +30,10 @@ export function number(value, digits = 3, keepZeros = false) {
   const text =
     size && (size < 1e-5 || size >= 1e12)
       ? size.toExponential()
-      : size.toLocaleString("en-US", { maximumSignificantDigits: digits, minimumSignificantDigits: keepZeros && size ? digits : 1 });
+      : size.toLocaleString("en-US", {
+          maximumSignificantDigits: digits,
+          minimumSignificantDigits: keepZeros && size ? digits : 1,
+        });
   return (rounded < 0 ? "−" : "") + text.replaceAll(",", size < 1e4 ? "" : GAP);
 }
 
@@ -35,9 +53,11 @@ export function percent(share) {
 const singular = (unit) => String(unit).trim().toLowerCase().replace(/s$/, "");
 
 /** The length of a calendar unit in days; undefined for a meter such as km. */
-export const daysIn = (unit) => (Object.hasOwn(DAYS, singular(unit)) ? DAYS[singular(unit)] : undefined);
+export const daysIn = (unit) =>
+  Object.hasOwn(DAYS, singular(unit)) ? DAYS[singular(unit)] : undefined;
 
-export const timeUnit = (unit) => (COUNTED.has(singular(unit)) ? singular(unit) : unit || "time unit");
+export const timeUnit = (unit) =>
+  COUNTED.has(singular(unit)) ? singular(unit) : unit || "time unit";
 
 export const timeUnits = (unit) => (COUNTED.has(timeUnit(unit)) ? `${timeUnit(unit)}s` : unit);
 

@@ -22,7 +22,9 @@ export function jobProgress(record, title, ended) {
   const status = h("span.hint", "Starting");
   const trouble = h(".stack");
   const cancel = () =>
-    post(`jobs/${id}/cancel`).catch((error) => error.status !== 409 && fill(trouble, failure(error)));
+    post(`jobs/${id}/cancel`).catch(
+      (error) => error.status !== 409 && fill(trouble, failure(error)),
+    );
   const element = h(
     ".stack",
     h(".progress", h("", h("strong", title), status), bar, button("Cancel", cancel)),

@@ -18,15 +18,27 @@ export const note = (kind, ...content) =>
 export function warnings(...lists) {
   const texts = [...new Set(lists.flat().map((warning) => plain(warning.message)))];
   if (texts.length < 2) return texts.map((text) => note("warning", text));
-  return note("warning", h("ul", texts.map((text) => h("li", text))));
+  return note(
+    "warning",
+    h(
+      "ul",
+      texts.map((text) => h("li", text)),
+    ),
+  );
 }
 
 export function failure(error, retry) {
   if (error instanceof TypeError) console.error(error); // a fault of the console's own
   const lines = error.errors?.length
-    ? error.errors.map(({ field, message }) => (field === "body" ? "" : `${field}: `) + plain(message))
+    ? error.errors.map(
+        ({ field, message }) => (field === "body" ? "" : `${field}: `) + plain(message),
+      )
     : [plain(error.message)];
-  return note("problem", lines.map((line) => h("p", line)), retry && button("Try again", retry, "link"));
+  return note(
+    "problem",
+    lines.map((line) => h("p", line)),
+    retry && button("Try again", retry, "link"),
+  );
 }
 
 export const busy = (text) => h(".busy", { role: "status" }, h("span.spinner"), text);

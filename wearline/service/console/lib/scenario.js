@@ -9,7 +9,10 @@ export const isSystem = (scenario) => Array.isArray(scenario.components);
 /** The components of a system, or the one unit: each with `name`, `indicator`, `degradation`. */
 export function partsOf(scenario) {
   if (!isSystem(scenario)) return [{ ...scenario, name: "" }];
-  return scenario.components.map((part, at) => ({ ...part, name: part?.name || `component-${at + 1}` }));
+  return scenario.components.map((part, at) => ({
+    ...part,
+    name: part?.name || `component-${at + 1}`,
+  }));
 }
 
 export const newLevel = (indicator) => Number(indicator?.new_level) || 0;
@@ -20,7 +23,8 @@ export const levelAt = (indicator, share) =>
 
 export const money = (value, digits) => withUnit(number(value, digits), state.currency);
 
-export const costRateUnit = (scenario) => `${state.currency ?? ""} per ${timeUnit(scenario.time_unit)}`.trim();
+export const costRateUnit = (scenario) =>
+  `${state.currency ?? ""} per ${timeUnit(scenario.time_unit)}`.trim();
 
 export const blankComponent = () => ({ indicator: {}, degradation: { process: "gamma" } });
 
@@ -33,7 +37,10 @@ export const blankUnit = () => ({
   corrective_replacement: { cost: 20000 },
 });
 
-export const blankSystem = () => ({ time_unit: "day", components: [blankComponent(), blankComponent()] });
+export const blankSystem = () => ({
+  time_unit: "day",
+  components: [blankComponent(), blankComponent()],
+});
 
 const pricesOf = (scenario) =>
   [
@@ -58,7 +65,12 @@ export function inventedPrices(scenario) {
 export function replaceScenario(scenario, { current_policy, invented, message, keepsCosts }) {
   state.replaced = state.scenario && {
     message,
-    work: { scenario: state.scenario, invented: state.invented, search: state.search, setAside: state.setAside },
+    work: {
+      scenario: state.scenario,
+      invented: state.invented,
+      search: state.search,
+      setAside: state.setAside,
+    },
   };
   state.scenario = structuredClone(scenario);
   if (!keepsCosts) {

@@ -14,7 +14,12 @@ export const FAMILIES = {
 
 export const PROCESSES = { gamma: "Gamma", inverse_gaussian: "Inverse Gaussian" };
 
-export const ACTIONS = { inspect: "Inspect", wait: "Maintain", repair: "Repair", replace: "Replace" };
+export const ACTIONS = {
+  inspect: "Inspect",
+  wait: "Maintain",
+  repair: "Repair",
+  replace: "Replace",
+};
 
 const NAMES = {
   mean_rate: "the mean wear rate",
@@ -49,7 +54,10 @@ const NAMES = {
 const PHRASES = [
   ["; read.skipped lists them", " (listed under Parameters)"],
   [", or list it under failed", ", or tick that it has failed"],
-  ['a repair with "effect": {"kind": "to_level"}', "a repair that restores the unit to a target level"],
+  [
+    'a repair with "effect": {"kind": "to_level"}',
+    "a repair that restores the unit to a target level",
+  ],
   [", or fill it into the indicator before using it in a scenario", " to go on"],
   ["day_first to false", "the date order to month first"],
   ["day_first to true", "the date order to day first"],

@@ -10,7 +10,15 @@ import { failureChecks, levelFields, measured } from "./reading-fields.js";
 
 const formDialog = (title, label, send, ...content) =>
   dialog(title, (close) =>
-    form(async () => close(await send()), content, h(".row.end", button("Cancel", () => close()), h("button.primary", label))),
+    form(
+      async () => close(await send()),
+      content,
+      h(
+        ".row.end",
+        button("Cancel", () => close()),
+        h("button.primary", label),
+      ),
+    ),
   );
 
 /** A date, which starts at the present, or a meter value. */
@@ -18,9 +26,15 @@ function timeField(label, { time_unit: unit }) {
   const typed = { time: daysIn(unit) ? localNow() : undefined };
   const control = bind(typed);
   return {
-    control: daysIn(unit) ? control.text("time", label, { type: "datetime-local" }) : control.number("time", "Meter", { unit: timeUnits(unit) }),
+    control: daysIn(unit)
+      ? control.text("time", label, { type: "datetime-local" })
+      : control.number("time", "Meter", { unit: timeUnits(unit) }),
     value() {
-      if (typed.time === undefined) throw invalid("time", daysIn(unit) ? "Enter the date and the time." : "Enter the meter's value.");
+      if (typed.time === undefined)
+        throw invalid(
+          "time",
+          daysIn(unit) ? "Enter the date and the time." : "Enter the meter's value.",
+        );
       return daysIn(unit) ? withOffset(typed.time) : typed.time;
     },
   };
@@ -30,8 +44,15 @@ export function recordReading(asset, scenario) {
   const typed = {};
   const control = bind(typed);
   const time = timeField("Measured on", scenario);
-  const send = async () => post(`${assetPath(asset.id)}/readings`, { ...measured(typed, scenario), time: time.value() });
-  return formDialog("Record a reading", "Record", send, fields(levelFields(control, scenario), time.control), failureChecks(control, scenario));
+  const send = async () =>
+    post(`${assetPath(asset.id)}/readings`, { ...measured(typed, scenario), time: time.value() });
+  return formDialog(
+    "Record a reading",
+    "Record",
+    send,
+    fields(levelFields(control, scenario), time.control),
+    failureChecks(control, scenario),
+  );
 }
 
 export function recordMaintenance(asset, scenario) {
@@ -39,14 +60,24 @@ export function recordMaintenance(asset, scenario) {
   const path = `${assetPath(asset.id)}/maintenance`;
   if (isSystem(scenario)) {
     const parts = partsOf(scenario);
-    const replaced = parts.map(({ name }) => asset.decision.components?.find((part) => part.name === name)?.action === "replace");
+    const replaced = parts.map(
+      ({ name }) =>
+        asset.decision.components?.find((part) => part.name === name)?.action === "replace",
+    );
     const components = () => parts.filter((_, at) => replaced[at]).map((part) => part.name);
     const checks = parts.map((part, at) => bind(replaced).check(String(at), part.name));
     const send = async () => {
-      if (!components().length && !asset.state.sudden_failure) throw invalid("body", "Tick what was replaced.");
+      if (!components().length && !asset.state.sudden_failure)
+        throw invalid("body", "Tick what was replaced.");
       return post(path, { action: "replace", components: components(), time: time.value() });
     };
-    return formDialog("Record maintenance", "Record", send, h("fieldset", h("legend", "What was replaced"), h(".row", checks)), time.control);
+    return formDialog(
+      "Record maintenance",
+      "Record",
+      send,
+      h("fieldset", h("legend", "What was replaced"), h(".row", checks)),
+      time.control,
+    );
   }
   const typed = { action: asset.decision.action === "repair" ? "repair" : "replace" };
   const control = bind(typed);
@@ -55,8 +86,14 @@ export function recordMaintenance(asset, scenario) {
     "Record",
     async () => post(path, { ...typed, time: time.value() }),
     fields(
-      control.select("action", "What was done", [["replace", "Replacement"], ["repair", "Repair"]]),
-      control.number("level_after", "Level afterwards", { unit: scenario.indicator.unit, hint: "A replacement needs it only if not new." }),
+      control.select("action", "What was done", [
+        ["replace", "Replacement"],
+        ["repair", "Repair"],
+      ]),
+      control.number("level_after", "Level afterwards", {
+        unit: scenario.indicator.unit,
+        hint: "A replacement needs it only if not new.",
+      }),
       time.control,
     ),
   );
@@ -68,7 +105,10 @@ export function voidEvent(path) {
     "Void this entry?",
     "Void entry",
     () => post(`${path}/void`, typed),
-    h("p", "It stays in the history but no longer counts, and the decision is made again without it. You can restore it."),
+    h(
+      "p",
+      "It stays in the history but no longer counts, and the decision is made again without it. You can restore it.",
+    ),
     bind(typed).text("reason", "Reason", { placeholder: "such as a typing error" }),
   );
 }
@@ -83,10 +123,19 @@ export async function changeSetup(asset, { time_unit: unit }) {
     "Save",
     () => call("PUT", assetPath(asset.id), { body: typed }),
     fields(
-      control.select("plan", "Plan", plans.map(({ name }) => [name, name])),
+      control.select(
+        "plan",
+        "Plan",
+        plans.map(({ name }) => [name, name]),
+      ),
       daysIn(unit)
-        ? control.text("installed_at", "In service since", { type: "date", get: () => installed_at.slice(0, 10) })
-        : control.number("installed_at", "Meter when it entered service", { unit: timeUnits(unit) }),
+        ? control.text("installed_at", "In service since", {
+            type: "date",
+            get: () => installed_at.slice(0, 10),
+          })
+        : control.number("installed_at", "Meter when it entered service", {
+            unit: timeUnits(unit),
+          }),
     ),
     control.check("retired", "Retired: keep it off the worklist"),
   );

@@ -15,25 +15,42 @@ const asked = () => ({ scenario: state.scenario, ...searchFields() });
 /** Says so if the comparison was made for other figures than the present ones. */
 export const staleNote = () =>
   JSON.stringify(state.comparison.request) !== JSON.stringify(asked()) &&
-  note("warning", "The scenario or the settings have changed since this comparison, which still uses the old ones. Compare again to bring it up to date.");
+  note(
+    "warning",
+    "The scenario or the settings have changed since this comparison, which still uses the old ones. Compare again to bring it up to date.",
+  );
 
 /** In the words of this form, where the API's do not fit it. */
 function reworded(error) {
   if (error.errors?.some(({ field }) => field.startsWith("scenario"))) {
-    return new Problem(422, `The scenario needs correcting under Costs. ${error.errors[0].message}`);
+    return new Problem(
+      422,
+      `The scenario needs correcting under Costs. ${error.errors[0].message}`,
+    );
   }
   for (const fault of error.errors ?? []) {
-    if (/^constraints\.(min_availability|max_critical)/.test(fault.field)) fault.message = "Enter a percentage from 0 to 100.";
+    if (/^constraints\.(min_availability|max_critical)/.test(fault.field))
+      fault.message = "Enter a percentage from 0 to 100.";
   }
   return error;
 }
 
 export function compareScreen() {
-  const title = heading("Compare policies", "Each kind of policy is tuned to your scenario, then ranked on the same terms.");
+  const title = heading(
+    "Compare policies",
+    "Each kind of policy is tuned to your scenario, then ranked on the same terms.",
+  );
   const { scenario, comparison } = state;
   if (!scenario) {
     const link = h("a.button.primary", { href: "#/costs" }, "Enter the costs");
-    return [title, empty("Nothing to compare yet", "A comparison needs the wear and the costs of your equipment.", link)];
+    return [
+      title,
+      empty(
+        "Nothing to compare yet",
+        "A comparison needs the wear and the costs of your equipment.",
+        link,
+      ),
+    ];
   }
   const [running, stale, results] = [h(".stack"), h(".stack"), h(".stack")];
   const actions = submit("Compare policies");
@@ -63,8 +80,11 @@ export function compareScreen() {
   const settings = form(
     async () => {
       if (comparison.job) return;
-      if (state.search.families?.length === 0) throw invalid("body", "Tick at least one policy to try.");
-      await startJob(comparison, "compare", asked()).catch((error) => Promise.reject(reworded(error)));
+      if (state.search.families?.length === 0)
+        throw invalid("body", "Tick at least one policy to try.");
+      await startJob(comparison, "compare", asked()).catch((error) =>
+        Promise.reject(reworded(error)),
+      );
       showJob();
       running.querySelector("button").focus({ preventScroll: true });
     },

@@ -28,7 +28,9 @@ function linear(scenario, path, term) {
     placeholder: "0",
     get: () => terms()[term],
     set(value) {
-      const given = Object.entries({ ...terms(), [term]: value }).filter(([, number]) => number !== undefined);
+      const given = Object.entries({ ...terms(), [term]: value }).filter(
+        ([, number]) => number !== undefined,
+      );
       const sloped = given.some(([name]) => name !== "base");
       setAt(scenario, path, sloped ? Object.fromEntries(given) : given[0]?.[1]);
     },
@@ -48,7 +50,10 @@ export function optionalPart(scenario, name, label, start, redraw) {
 
 function work(control, scenario, name, hint) {
   const unit = unitsOf(scenario);
-  const amounts = [["cost", "Cost", unit.cost], ["duration", "Standstill", unit.time]];
+  const amounts = [
+    ["cost", "Cost", unit.cost],
+    ["duration", "Standstill", unit.time],
+  ];
   const slopes = amounts.map(([amount, label, itsUnit]) =>
     fields(
       Object.entries(SLOPES).map(([term, words]) =>
@@ -60,28 +65,40 @@ function work(control, scenario, name, hint) {
     ),
   );
   const action = scenario[name] ?? {};
-  const isSet = isObject(action.cost) || isObject(action.duration) || action.downtime_cost_rate != null;
+  const isSet =
+    isObject(action.cost) || isObject(action.duration) || action.downtime_cost_rate != null;
   return h(
     ".work",
     { role: "group", "aria-label": WORK[name] },
     fields(
       h("", h("h3", WORK[name]), h("p.hint", hint)),
       amounts.map(([amount, label, itsUnit]) =>
-        control.number(`${name}.${amount}`, label, { unit: itsUnit, ...linear(scenario, `${name}.${amount}`, "base") }),
+        control.number(`${name}.${amount}`, label, {
+          unit: itsUnit,
+          ...linear(scenario, `${name}.${amount}`, "base"),
+        }),
       ),
     ),
     fold(
       isSet ? "Extras for wear and downtime (in use)" : "Extras for wear and downtime",
       false,
       slopes,
-      fields(control.number(`${name}.downtime_cost_rate`, "Its own downtime cost", { unit: unit.costRate, placeholder: "As usual" })),
+      fields(
+        control.number(`${name}.downtime_cost_rate`, "Its own downtime cost", {
+          unit: unit.costRate,
+          placeholder: "As usual",
+        }),
+      ),
     ),
   );
 }
 
 function repairEffect(control, scenario, redraw) {
   const toLevel = valueAt(scenario, "repair.effect.kind") === "to_level";
-  const kinds = [["partial", "Removes part of the wear"], ["to_level", "Restores to a target level"]];
+  const kinds = [
+    ["partial", "Removes part of the wear"],
+    ["to_level", "Restores to a target level"],
+  ];
   const setKind = (kind) => {
     if (kind === "to_level") state.setAside.effect = scenario.repair.effect;
     scenario.repair.effect = kind === "to_level" ? { kind } : { ...state.setAside.effect, kind };
@@ -93,7 +110,11 @@ function repairEffect(control, scenario, redraw) {
     fields(
       control.select("repair.effect.kind", "Effect", kinds, { set: setKind, then: redraw }),
       !toLevel && control.number("repair.effect.alpha", "Alpha", { placeholder: "1", hint }),
-      !toLevel && control.number("repair.effect.beta", "Beta", { placeholder: "1", hint: "Larger means a better repair." }),
+      !toLevel &&
+        control.number("repair.effect.beta", "Beta", {
+          placeholder: "1",
+          hint: "Larger means a better repair.",
+        }),
     ),
   );
 }
@@ -101,7 +122,8 @@ function repairEffect(control, scenario, redraw) {
 function rareSettings(control, scenario) {
   const unit = unitsOf(scenario);
   const inUse = (title, used) => (used ? `${title} (in use)` : title);
-  const then = () => scenario.shocks && !Object.keys(scenario.shocks).length && delete scenario.shocks;
+  const then = () =>
+    scenario.shocks && !Object.keys(scenario.shocks).length && delete scenario.shocks;
   return card(
     "Rarely needed",
     fold(
@@ -109,9 +131,20 @@ function rareSettings(control, scenario) {
       false,
       fields(
         control.number("shocks.rate", "Shock rate", { unit: unit.perTime, placeholder: "0", then }),
-        control.number("shocks.worn_rate", "Shock rate when worn", { unit: unit.perTime, placeholder: "The same", then }),
-        control.number("shocks.worn_level", "Level that counts as worn", { unit: unit.level, then }),
-        control.number("shocks.ageing_exponent", "Ageing exponent", { placeholder: "1", hint: "Above 1, shocks grow likelier with age.", then }),
+        control.number("shocks.worn_rate", "Shock rate when worn", {
+          unit: unit.perTime,
+          placeholder: "The same",
+          then,
+        }),
+        control.number("shocks.worn_level", "Level that counts as worn", {
+          unit: unit.level,
+          then,
+        }),
+        control.number("shocks.ageing_exponent", "Ageing exponent", {
+          placeholder: "1",
+          hint: "Above 1, shocks grow likelier with age.",
+          then,
+        }),
       ),
     ),
     fold(
@@ -142,7 +175,10 @@ function rareSettings(control, scenario) {
 export function unitForm(scenario, redraw) {
   const control = bind(scenario, "scenario.");
   const unit = unitsOf(scenario);
-  const noticed = [["hidden", "At the next visit"], ["immediate", "At once"]];
+  const noticed = [
+    ["hidden", "At the next visit"],
+    ["immediate", "At once"],
+  ];
   return [
     card("Wear", wearFields(control, scenario)),
     card(
@@ -160,11 +196,22 @@ export function unitForm(scenario, redraw) {
       "Failures and downtime",
       fields(
         control.select("failure_detection", "A failure is noticed", noticed),
-        control.number("lead_time", "Lead time", { unit: unit.time, placeholder: "0", hint: "From an alarm or a noticed failure to the start of work." }),
+        control.number("lead_time", "Lead time", {
+          unit: unit.time,
+          placeholder: "0",
+          hint: "From an alarm or a noticed failure to the start of work.",
+        }),
       ),
       fields(
-        control.number("planned_downtime_cost_rate", "Cost of planned downtime", { unit: unit.costRate, placeholder: "0" }),
-        control.number("failure_downtime_cost_rate", "Cost of being failed", { unit: unit.costRate, placeholder: "0", hint: "From the failure until the unit runs again." }),
+        control.number("planned_downtime_cost_rate", "Cost of planned downtime", {
+          unit: unit.costRate,
+          placeholder: "0",
+        }),
+        control.number("failure_downtime_cost_rate", "Cost of being failed", {
+          unit: unit.costRate,
+          placeholder: "0",
+          hint: "From the failure until the unit runs again.",
+        }),
       ),
     ),
     rareSettings(control, scenario),

@@ -3,10 +3,28 @@
 import { examples, Problem } from "../lib/api.js";
 import { button, card, empty, figures, fill, go, h, heading } from "../lib/dom.js";
 import { download, fileButton } from "../lib/files.js";
-import { bind, controlFor, enterCommits, fields, form, isObject, refreshUnits, showErrors, submit } from "../lib/form.js";
+import {
+  bind,
+  controlFor,
+  enterCommits,
+  fields,
+  form,
+  isObject,
+  refreshUnits,
+  showErrors,
+  submit,
+} from "../lib/form.js";
 import { duration, inYears } from "../lib/format.js";
 import { failure, loading, note } from "../lib/messages.js";
-import { blankSystem, blankUnit, inventedPrices, isSystem, lifeWhenNew, replaceScenario, undoReplacement } from "../lib/scenario.js";
+import {
+  blankSystem,
+  blankUnit,
+  inventedPrices,
+  isSystem,
+  lifeWhenNew,
+  replaceScenario,
+  undoReplacement,
+} from "../lib/scenario.js";
 import { save, state } from "../lib/state.js";
 import { systemForm } from "./costs-system.js";
 import { unitForm } from "./costs-unit.js";
@@ -21,8 +39,14 @@ const sections = (scenario, redraw) => [
   card(
     "Units",
     fields(
-      bind(scenario, "scenario.").text("time_unit", "Time unit", { suggestions: TIME_UNITS, hint: "Changing it converts no figures." }),
-      bind(state).text("currency", "Currency", { placeholder: "such as EUR", hint: "Only a label in this browser." }),
+      bind(scenario, "scenario.").text("time_unit", "Time unit", {
+        suggestions: TIME_UNITS,
+        hint: "Changing it converts no figures.",
+      }),
+      bind(state).text("currency", "Currency", {
+        placeholder: "such as EUR",
+        hint: "Only a label in this browser.",
+      }),
     ),
   ),
   (isSystem(scenario) ? systemForm : unitForm)(scenario, redraw),
@@ -44,7 +68,9 @@ async function readScenario(file) {
   try {
     content = JSON.parse(await file.text());
   } catch {
-    throw new Error("This is not a JSON file. Choose a saved scenario; a history of readings belongs in step 1.");
+    throw new Error(
+      "This is not a JSON file. Choose a saved scenario; a history of readings belongs in step 1.",
+    );
   }
   const scenario = content?.scenario ?? content;
   if (!isObject(scenario) || !(scenario.indicator || isSystem(scenario))) {
@@ -71,15 +97,39 @@ function sources() {
     }
   };
   const saveFile = () =>
-    download("scenario.json", new Blob([`${JSON.stringify(state.scenario, null, 2)}\n`], { type: "application/json" }));
+    download(
+      "scenario.json",
+      new Blob([`${JSON.stringify(state.scenario, null, 2)}\n`], { type: "application/json" }),
+    );
   const example = ({ title, scenario, current_policy }) =>
-    button(title, () => begin(scenario, { current_policy, invented: true, message: `The example “${title}” was loaded.` }));
+    button(title, () =>
+      begin(scenario, {
+        current_policy,
+        invented: true,
+        message: `The example “${title}” was loaded.`,
+      }),
+    );
   const blank = (label, scenario) =>
-    button(label, () => begin(scenario, { invented: !isSystem(scenario), message: "A new scenario was started." }));
+    button(label, () =>
+      begin(scenario, { invented: !isSystem(scenario), message: "A new scenario was started." }),
+    );
   return [
-    h(".stack.tight", h("h3", "Scenario file"), h(".row", fileButton("Load", ".json", load), state.scenario && button("Save", saveFile)), trouble),
-    h(".stack.tight", h("h3", "Invented examples"), loading("Loading", async () => h(".row", (await examples()).scenarios.map(example)))),
-    h(".stack.tight", h("h3", "Start afresh"), h(".row", blank("One unit", blankUnit()), blank("A system", blankSystem()))),
+    h(
+      ".stack.tight",
+      h("h3", "Scenario file"),
+      h(".row", fileButton("Load", ".json", load), state.scenario && button("Save", saveFile)),
+      trouble,
+    ),
+    h(
+      ".stack.tight",
+      h("h3", "Invented examples"),
+      loading("Loading", async () => h(".row", (await examples()).scenarios.map(example))),
+    ),
+    h(
+      ".stack.tight",
+      h("h3", "Start afresh"),
+      h(".row", blank("One unit", blankUnit()), blank("A system", blankSystem())),
+    ),
   ];
 }
 
@@ -93,7 +143,11 @@ export function inventedNote(scenario) {
   const element =
     share === "all"
       ? note("warning", "The prices are invented. Enter your own before you rely on a result.")
-      : note("warning", "Some prices are still the invented ones. ", button("They are right for me", accept, "link"));
+      : note(
+          "warning",
+          "Some prices are still the invented ones. ",
+          button("They are right for me", accept, "link"),
+        );
   return share && element;
 }
 
@@ -106,7 +160,11 @@ function editor(scenario) {
     go("#/costs");
   };
   const showNotes = () =>
-    fill(notes, state.replaced && note("done", `${state.replaced.message} `, button("Undo", undo, "link")), inventedNote(scenario));
+    fill(
+      notes,
+      state.replaced && note("done", `${state.replaced.message} `, button("Undo", undo, "link")),
+      inventedNote(scenario),
+    );
 
   /** While the user types, fields that are still empty are not marked. */
   async function review() {
@@ -116,7 +174,9 @@ function editor(scenario) {
     if (answer instanceof Error) {
       const errors = answer.errors?.filter(({ field }) => controlFor(element, field)?.value);
       showErrors(element, errors?.length ? { errors } : null, { focus: false });
-      const text = errors?.length ? "Correct the marked fields." : "Fill in the wear to see how long a new unit lasts.";
+      const text = errors?.length
+        ? "Correct the marked fields."
+        : "Fill in the wear to see how long a new unit lasts.";
       return fill(life, answer.status === 422 ? h("p.hint", text) : failure(answer, review));
     }
     showErrors(element, null);
@@ -124,8 +184,16 @@ function editor(scenario) {
     return fill(
       life,
       figures(
-        [isSystem(scenario) ? "Mean time until a part wears out" : "Mean life without maintenance", duration(mean, unit), inYears(mean, unit)],
-        ["One in twenty wears out by", duration(quantiles["0.05"], unit), inYears(quantiles["0.05"], unit)],
+        [
+          isSystem(scenario) ? "Mean time until a part wears out" : "Mean life without maintenance",
+          duration(mean, unit),
+          inYears(mean, unit),
+        ],
+        [
+          "One in twenty wears out by",
+          duration(quantiles["0.05"], unit),
+          inYears(quantiles["0.05"], unit),
+        ],
       ),
     );
   }
@@ -162,11 +230,18 @@ function editor(scenario) {
 }
 
 export function costsScreen() {
-  const title = heading("Costs", "What inspections, maintenance and failures cost. Every policy is priced by these figures.");
+  const title = heading(
+    "Costs",
+    "What inspections, maintenance and failures cost. Every policy is priced by these figures.",
+  );
   if (state.scenario) return [title, editor(state.scenario)];
   return [
     title,
-    empty("No scenario yet", "A scenario is the wear of one kind of equipment and its costs. Fit it from a history, or begin below.", h("a.button.primary", { href: "#/fit" }, "Fit a history")),
+    empty(
+      "No scenario yet",
+      "A scenario is the wear of one kind of equipment and its costs. Fit it from a history, or begin below.",
+      h("a.button.primary", { href: "#/fit" }, "Fit a history"),
+    ),
     card(null, h(".thirds", sources())),
   ];
 }

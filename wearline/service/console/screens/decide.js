@@ -32,15 +32,32 @@ function planCard({ scenario, policy, family, evaluation, outcome }, saved) {
     state.fleet.lastPlan = plan.name;
     save();
     saved();
-    return note("done", `“${plan.name}” is saved as version ${plan.version}. `, h("a", { href: "#/fleet" }, "Add its assets"));
+    return note(
+      "done",
+      `“${plan.name}” is saved as version ${plan.version}. `,
+      h("a", { href: "#/fleet" }, "Add its assets"),
+    );
   };
   return card(
     "Save as a plan",
-    h("p", h("strong", `${FAMILIES[family]}. `), evaluation.description, " ", h("a", { href: "#/compare" }, "Choose another")),
+    h(
+      "p",
+      h("strong", `${FAMILIES[family]}. `),
+      evaluation.description,
+      " ",
+      h("a", { href: "#/compare" }, "Choose another"),
+    ),
     staleNote(),
     inventedNote(scenario),
     outcome === "infeasible" && note("warning", "This policy misses the limits that you set."),
-    form(store, h(".fields.level", bind(state.decide).text("name", "Plan name", { placeholder: "such as Pipe wall, unit 3" }), submit("Save plan"))),
+    form(
+      store,
+      h(
+        ".fields.level",
+        bind(state.decide).text("name", "Plan name", { placeholder: "such as Pipe wall, unit 3" }),
+        submit("Save plan"),
+      ),
+    ),
   );
 }
 
@@ -50,7 +67,8 @@ function readingForm({ scenario, policy }, answer) {
   const control = bind(typed);
   const unit = scenario.time_unit;
   const [system, dated] = [isSystem(scenario), Boolean(daysIn(unit))];
-  const needsAge = system || policy.family === "time_based" || (scenario.shocks?.ageing_exponent ?? 1) !== 1;
+  const needsAge =
+    system || policy.family === "time_based" || (scenario.shocks?.ageing_exponent ?? 1) !== 1;
   const waits = !system && !["periodic", "continuous", "run_to_failure"].includes(policy.family);
   const repairs = !system && Boolean(scenario.repair);
 
@@ -67,12 +85,21 @@ function readingForm({ scenario, policy }, answer) {
       for (const fault of error.errors ?? []) fault.field = fault.field.replace(/^reading\./, "");
       throw error;
     });
-    const curve = async () => survivalChart(await post("rul", { scenario, reading }), decision.delay, unit);
+    const curve = async () =>
+      survivalChart(await post("rul", { scenario, reading }), decision.delay, unit);
     const failed = decision.corrective || decision.rul.mean === 0;
     fill(
       answer,
       card(null, decisionView(decision, unit)),
-      !failed && card("Remaining useful life", loading("Computing", curve), h("p.hint", "The time until wear reaches the failure level, without maintenance. Shocks and sudden failures are not part of it.")),
+      !failed &&
+        card(
+          "Remaining useful life",
+          loading("Computing", curve),
+          h(
+            "p.hint",
+            "The time until wear reaches the failure level, without maintenance. Shocks and sudden failures are not part of it.",
+          ),
+        ),
     );
     answer.firstChild.scrollIntoView({ block: "nearest" });
   }
@@ -81,10 +108,22 @@ function readingForm({ scenario, policy }, answer) {
     decide,
     fields(
       levelFields(control, scenario),
-      repairs && control.number("level_after_maintenance", "Level after the last repair", { unit: scenario.indicator.unit, placeholder: level(newLevel(scenario.indicator), {}), hint: "Leave empty if it was last replaced." }),
-      needsAge && control.number("age", system ? "Time since installation" : "Time since replacement", { unit: timeUnits(unit) }),
+      repairs &&
+        control.number("level_after_maintenance", "Level after the last repair", {
+          unit: scenario.indicator.unit,
+          placeholder: level(newLevel(scenario.indicator), {}),
+          hint: "Leave empty if it was last replaced.",
+        }),
+      needsAge &&
+        control.number("age", system ? "Time since installation" : "Time since replacement", {
+          unit: timeUnits(unit),
+        }),
       dated && bind(clock).text("time", "Measured on", { type: "datetime-local" }),
-      waits && control.select("occasion", "Occasion", [[undefined, "An inspection"], ["maintenance", "Planned maintenance begins"]]),
+      waits &&
+        control.select("occasion", "Occasion", [
+          [undefined, "An inspection"],
+          ["maintenance", "Planned maintenance begins"],
+        ]),
     ),
     failureChecks(control, scenario),
     submit("Decide"),
@@ -95,7 +134,11 @@ function readingForm({ scenario, policy }, answer) {
   return element;
 }
 
-const placeholder = () => empty("Type a reading", "You will see what to do, when, and why. Nothing is stored here: readings that count go into Fleet.");
+const placeholder = () =>
+  empty(
+    "Type a reading",
+    "You will see what to do, when, and why. Nothing is stored here: readings that count go into Fleet.",
+  );
 
 function savedPlanTools({ name, version, scenario, policy }) {
   const edit = () => {
@@ -104,7 +147,16 @@ function savedPlanTools({ name, version, scenario, policy }) {
   };
   const sentence = async () => h("p", (await post("evaluate", { scenario, policy })).description);
   const about = fold(`About version ${version}`, false);
-  about.addEventListener("toggle", () => fill(about.lastChild, loading("Loading", sentence), h(".row", button("Open its scenario", edit))), { once: true });
+  about.addEventListener(
+    "toggle",
+    () =>
+      fill(
+        about.lastChild,
+        loading("Loading", sentence),
+        h(".row", button("Open its scenario", edit)),
+      ),
+    { once: true },
+  );
   return about;
 }
 
@@ -125,7 +177,15 @@ function tryOut(chosen, plans) {
     });
   };
   show();
-  return h(".split", card("A reading", bind(state.decide).select("plan", "Decide with", sources, { then: show }), inputs), answer);
+  return h(
+    ".split",
+    card(
+      "A reading",
+      bind(state.decide).select("plan", "Decide with", sources, { then: show }),
+      inputs,
+    ),
+    answer,
+  );
 }
 
 export function decideScreen() {
@@ -136,8 +196,16 @@ export function decideScreen() {
       const plans = await everything("plans");
       if (chosen || plans.length) return tryOut(chosen, plans);
       const link = h("a.button.primary", { href: "#/compare" }, "Compare policies");
-      return empty("No policy yet", "Compare the policies and choose one. Then it can decide on your readings.", link);
+      return empty(
+        "No policy yet",
+        "Compare the policies and choose one. Then it can decide on your readings.",
+        link,
+      );
     });
   show();
-  return [heading("Decide", "Keep the policy as a plan, and see what it says to a reading."), chosen && planCard(chosen, show), body];
+  return [
+    heading("Decide", "Keep the policy as a plan, and see what it says to a reading."),
+    chosen && planCard(chosen, show),
+    body,
+  ];
 }

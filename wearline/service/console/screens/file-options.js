@@ -40,8 +40,15 @@ export function question(error, answer) {
   if (!choices?.length) return null;
   const cause = plain(message.replace(/ Set [a-z_]+( to .*|\.)$/s, ""));
   const title = QUESTIONS[field] ?? "Which one is meant?";
-  const replies = choices.map((choice) => button(answerText(field, choice), () => answer(field, choice)));
-  return note("info", h("h2", title), h("p", cause), h(".row", { role: "group", "aria-label": title }, replies));
+  const replies = choices.map((choice) =>
+    button(answerText(field, choice), () => answer(field, choice)),
+  );
+  return note(
+    "info",
+    h("h2", title),
+    h("p", cause),
+    h(".row", { role: "group", "aria-label": title }, replies),
+  );
 }
 
 /** With the file's `headings` the columns are chosen from a list; `used` has the present ones. */

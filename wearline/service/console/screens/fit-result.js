@@ -39,7 +39,10 @@ function checks({ candidates, goodness_of_fit: goodness }) {
   return fold(
     "How well the model fits",
     false,
-    h("p.hint", `Under the right model the points follow the diagonal. The chance of a gap this large is p = ${number(goodness.p_value, 2)}; below 0.05, doubt the model.`),
+    h(
+      "p.hint",
+      `Under the right model the points follow the diagonal. The chance of a gap this large is p = ${number(goodness.p_value, 2)}; below 0.05, doubt the model.`,
+    ),
     probabilityPlot(goodness),
     table(
       ["Process", "#AIC", "Verdict"],
@@ -57,26 +60,42 @@ const skipped = ({ skipped: rows, skipped_count: total }) =>
   fold(
     `${count(total, "row")} not used`,
     false,
-    table(["#Line", "Reason"], rows.slice(0, SHOWN_ROWS).map((row) => [row.line, plain(row.reason)])),
+    table(
+      ["#Line", "Reason"],
+      rows.slice(0, SHOWN_ROWS).map((row) => [row.line, plain(row.reason)]),
+    ),
     total > SHOWN_ROWS && h("p.hint", `These are the first ${SHOWN_ROWS}.`),
   );
 
 export function fitResult(fit) {
   const { indicator, read, plot, time_unit: unit } = fit;
-  const span = indicator.failure_level === null ? null : Math.abs(indicator.failure_level - indicator.new_level);
+  const span =
+    indicator.failure_level === null
+      ? null
+      : Math.abs(indicator.failure_level - indicator.new_level);
   const life = span / fit.degradation.mean_rate;
-  const shown = plot.paths.length < plot.cycles ? `${plot.paths.length} of the ${plot.cycles} runs are shown. ` : "";
+  const shown =
+    plot.paths.length < plot.cycles
+      ? `${plot.paths.length} of the ${plot.cycles} runs are shown. `
+      : "";
   return [
     warnings(fit.warnings),
     card(
       "Wear paths",
       figures(
         ["Read from the file", count(read.readings, "row"), count(read.assets, "asset")],
-        ["Mean wear rate", number(fit.degradation.mean_rate), `${indicator.unit ?? ""} per ${timeUnit(unit)}`],
+        [
+          "Mean wear rate",
+          number(fit.degradation.mean_rate),
+          `${indicator.unit ?? ""} per ${timeUnit(unit)}`,
+        ],
         span && ["New to failed at that rate", duration(life, unit), inYears(life, unit)],
       ),
       wearPaths(fit),
-      h("p.hint", `Each line is one run between maintenances. ${shown}A run that began worn starts on the mean line.`),
+      h(
+        "p.hint",
+        `Each line is one run between maintenances. ${shown}A run that began worn starts on the mean line.`,
+      ),
     ),
     card("Parameters", parameters(fit), checks(fit), skipped(read)),
   ];

@@ -7,7 +7,14 @@ import { bytesOf, dropZone, fileButton, HISTORY_TYPES } from "../lib/files.js";
 import { bind, enterCommits, fields, form, showErrors, submit } from "../lib/form.js";
 import { level, timeUnit } from "../lib/format.js";
 import { failure, note, slot } from "../lib/messages.js";
-import { blankUnit, inventedPrices, isSystem, partsOf, replaceScenario, withFit } from "../lib/scenario.js";
+import {
+  blankUnit,
+  inventedPrices,
+  isSystem,
+  partsOf,
+  replaceScenario,
+  withFit,
+} from "../lib/scenario.js";
 import { keepHistory, keptHistory, save, state } from "../lib/state.js";
 import { PROCESSES } from "../lib/words.js";
 import { fileOptions, question } from "./file-options.js";
@@ -27,21 +34,36 @@ export function fitScreen() {
       fill(trouble, failure(error));
     }
   };
-  const take = begin(async (file) => ({ bytes: await bytesOf(file), name: file.name, options: {} }));
+  const take = begin(async (file) => ({
+    bytes: await bytesOf(file),
+    name: file.name,
+    options: {},
+  }));
   const takeExample = begin(async () => ({
     bytes: await (await send("GET", "console/examples/history.csv")).arrayBuffer(),
     name: "history.csv",
     example: true,
     options: { failure_level: (await examples()).history.failure_level },
   }));
-  const title = heading("Fit the wear", "Learn from past inspections how fast this equipment wears, and how unevenly.");
+  const title = heading(
+    "Fit the wear",
+    "Learn from past inspections how fast this equipment wears, and how unevenly.",
+  );
   if (!state.fit) return [title, trouble, welcome(take, takeExample)];
   const { name, example } = state.fit;
   const bar = dropZone(
     ".file",
     take,
-    h("", h("strong", name), example && h("span.hint", "An invented history of pipe wall thickness")),
-    h(".row", fileButton("Choose another file", HISTORY_TYPES, take), !example && button("Use the example", takeExample)),
+    h(
+      "",
+      h("strong", name),
+      example && h("span.hint", "An invented history of pipe wall thickness"),
+    ),
+    h(
+      ".row",
+      fileButton("Choose another file", HISTORY_TYPES, take),
+      !example && button("Use the example", takeExample),
+    ),
   );
   return [title, bar, trouble, workbench(state.fit)];
 }
@@ -52,7 +74,11 @@ const welcome = (take, takeExample) => [
     take,
     h("h2", "Drop an inspection history here"),
     h("p", "An Excel, CSV or JSON file, just as your maintenance system or spreadsheet saved it."),
-    h(".row", fileButton("Choose a file", HISTORY_TYPES, take, "primary"), button("Use the example", takeExample)),
+    h(
+      ".row",
+      fileButton("Choose a file", HISTORY_TYPES, take, "primary"),
+      button("Use the example", takeExample),
+    ),
     h("p.hint", "No history? ", h("a", { href: "#/costs" }, "Enter the wear rate yourself"), "."),
   ),
   card(
@@ -61,15 +87,24 @@ const welcome = (take, takeExample) => [
       ".halves.wide",
       h(
         ".stack",
-        h("p", "One row for each reading: the asset, a date or a meter value, and the measured level. The level may rise, like a crack, or fall, like a wall."),
-        h("p", "Mark repairs and replacements in a column of their own, with the level afterwards. Your own headings are fine: where they are unclear, you will be asked."),
+        h(
+          "p",
+          "One row for each reading: the asset, a date or a meter value, and the measured level. The level may rise, like a crack, or fall, like a wall.",
+        ),
+        h(
+          "p",
+          "Mark repairs and replacements in a column of their own, with the level afterwards. Your own headings are fine: where they are unclear, you will be asked.",
+        ),
         h("p.hint", "The rows shown here, like the example, are invented."),
       ),
-      table(["Asset", "Date", "#Thickness (mm)", "Event"], [
-        ["P-101", "2021-03-04", "9.1", ""],
-        ["P-101", "2022-02-17", "8.4", ""],
-        ["P-101", "2022-06-30", "11.2", "repair"],
-      ]),
+      table(
+        ["Asset", "Date", "#Thickness (mm)", "Event"],
+        [
+          ["P-101", "2021-03-04", "9.1", ""],
+          ["P-101", "2022-02-17", "8.4", ""],
+          ["P-101", "2022-06-30", "11.2", "repair"],
+        ],
+      ),
     ),
   ),
 ];
@@ -95,7 +130,10 @@ function workbench(fit) {
   function show(work) {
     results.load(async (isLatest) => {
       fitting = true;
-      attempt = work(isLatest).then(() => null, (error) => error);
+      attempt = work(isLatest).then(
+        () => null,
+        (error) => error,
+      );
       const error = await attempt;
       if (!isLatest()) return null;
       fitting = false;
@@ -109,7 +147,10 @@ function workbench(fit) {
       if (!error) return fitResult(fit.result);
       if (asked) return asked;
       if (error.status !== 422) throw error;
-      return rest ?? note("problem", "The model cannot be fitted with these settings. Correct the marked field.");
+      return (
+        rest ??
+        note("problem", "The model cannot be fitted with these settings. Correct the marked field.")
+      );
     });
   }
 
@@ -120,35 +161,54 @@ function workbench(fit) {
     const { new_level, failure_level, time_unit, process } = settings.elements;
     new_level.placeholder = level(result.indicator.new_level, {});
     time_unit.placeholder = result.time_unit ?? "Not in the file";
-    process.options[0].text = fit.options.process ? "Best fit" : `Best fit: ${PROCESSES[result.degradation.process]}`;
-    for (const input of [new_level, failure_level]) input.nextSibling.textContent = result.indicator.unit ?? "";
+    process.options[0].text = fit.options.process
+      ? "Best fit"
+      : `Best fit: ${PROCESSES[result.degradation.process]}`;
+    for (const input of [new_level, failure_level])
+      input.nextSibling.textContent = result.indicator.unit ?? "";
   }
 
   const control = bind(fit.options);
-  const system = !fit.example && state.scenario && isSystem(state.scenario) && partsOf(state.scenario);
+  const system =
+    !fit.example && state.scenario && isSystem(state.scenario) && partsOf(state.scenario);
   if (system && inventedPrices(state.scenario) === "all") target.place = null;
   const settings = form(
     async () => {
       if (!fit.result && !fitting) update();
-      for (let awaited = null; awaited !== attempt; ) await (awaited = attempt);
+      for (let awaited = null; awaited !== attempt;) await (awaited = attempt);
       if (fit.options.failure_level === undefined) {
         throw invalid("failure_level", "Enter the level at which the unit counts as failed.");
       }
-      if (!fit.result) throw new Error("There is no model yet. Settle the message beside these settings first.");
+      if (!fit.result)
+        throw new Error("There is no model yet. Settle the message beside these settings first.");
       if (await adopt(fit, system ? target.place : null)) go("#/costs");
     },
     fields(
-      control.number("failure_level", "Failure level", { hint: "The reading at which a unit counts as failed." }),
+      control.number("failure_level", "Failure level", {
+        hint: "The reading at which a unit counts as failed.",
+      }),
       control.number("new_level", "Level when new", { placeholder: "From the file" }),
-      control.text("time_unit", "Time unit", { placeholder: "From the file", suggestions: TIME_UNITS }),
-      control.select("process", "Wear process", [[undefined, "Best fit"], ...Object.entries(PROCESSES)]),
+      control.text("time_unit", "Time unit", {
+        placeholder: "From the file",
+        suggestions: TIME_UNITS,
+      }),
+      control.select("process", "Wear process", [
+        [undefined, "Best fit"],
+        ...Object.entries(PROCESSES),
+      ]),
     ),
     fold("Columns and formats", false, reading),
     system &&
-      bind(target).select("place", "Use it for", [[null, "A new single unit"], ...system.map((part, at) => [at, part.name])]),
+      bind(target).select("place", "Use it for", [
+        [null, "A new single unit"],
+        ...system.map((part, at) => [at, part.name]),
+      ]),
     submit("Use this model"),
   );
-  settings.addEventListener("input", (event) => event.target.name !== "place" && (fit.result = null));
+  settings.addEventListener(
+    "input",
+    (event) => event.target.name !== "place" && (fit.result = null),
+  );
   settings.addEventListener("change", (event) => event.target.name !== "place" && update());
   enterCommits(settings);
   show(fit.result ? async () => {} : refit);
@@ -158,7 +218,8 @@ function workbench(fit) {
 /** Puts the model into the scenario. Costs that the user has entered stay. */
 async function adopt({ result, example }, place) {
   const own = state.scenario;
-  const keeps = own && !example && (place !== null || (!isSystem(own) && inventedPrices(own) !== "all"));
+  const keeps =
+    own && !example && (place !== null || (!isSystem(own) && inventedPrices(own) !== "all"));
   if (!keeps) {
     const start = example ? (await examples()).scenarios[0] : { scenario: blankUnit() };
     const message = "The fitted model began a new scenario.";

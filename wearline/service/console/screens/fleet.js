@@ -27,7 +27,8 @@ const assetLink = (id) => h("a.name", { href: `#/fleet/${encodeURIComponent(id)}
 
 function query() {
   const { view, plan, prefix } = state.fleet;
-  const due_before = typeof view === "number" ? new Date(Date.now() + view * 864e5).toISOString() : null;
+  const due_before =
+    typeof view === "number" ? new Date(Date.now() + view * 864e5).toISOString() : null;
   return { plan, prefix, due_before, overdue: view === "overdue" || null };
 }
 
@@ -48,21 +49,33 @@ const scenarios = new Map();
 /** For the units. A version never changes, so each is fetched once. */
 async function scenarioOf({ plan, plan_version: version }) {
   const key = `${version} ${plan}`;
-  if (!scenarios.has(key)) scenarios.set(key, (await call("GET", planPath(plan), { query: { version } })).scenario);
+  if (!scenarios.has(key))
+    scenarios.set(key, (await call("GET", planPath(plan), { query: { version } })).scenario);
   return scenarios.get(key);
 }
 
 function row(item, { indicator, time_unit: unit }) {
   const days = (new Date(item.due_at) - new Date(item.time)) / 864e5;
   const idle = idleText(item);
-  const late = item.overdue && h("span.late.whole", item.due_at ? fromNow(item.due_at, "overdue") : "Due now");
+  const late =
+    item.overdue && h("span.late.whole", item.due_at ? fromNow(item.due_at, "overdue") : "Due now");
   return [
     [assetLink(item.asset), h("small", item.plan)],
-    [!idle && actionBadge(item), item.warnings.length > 0 && h("small.late", count(item.warnings.length, "warning"))],
-    idle || [h("span.whole", dueText(item, days, unit)), h("small", late || (item.due_at && fromNow(item.due_at)))],
+    [
+      !idle && actionBadge(item),
+      item.warnings.length > 0 && h("small.late", count(item.warnings.length, "warning")),
+    ],
+    idle || [
+      h("span.whole", dueText(item, days, unit)),
+      h("small", late || (item.due_at && fromNow(item.due_at))),
+    ],
     [indicator && level(item.level, indicator), h("small", moment(item.time, unit))],
     idle || item.corrective || !item.failure_probability ? "–" : percent(item.failure_probability),
-    h(".why", plain(item.reason), item.warnings.map((warning) => h("small.late", plain(warning.message)))),
+    h(
+      ".why",
+      plain(item.reason),
+      item.warnings.map((warning) => h("small.late", plain(warning.message))),
+    ),
   ];
 }
 
@@ -72,7 +85,9 @@ async function worklist(more) {
   const [items, rows] = [[], []];
   const list = h(".stack.worklist");
   async function extend(cursor) {
-    const page = await call("GET", byName ? "assets" : "worklist", { query: { ...filters, limit: PAGE, cursor } });
+    const page = await call("GET", byName ? "assets" : "worklist", {
+      query: { ...filters, limit: PAGE, cursor },
+    });
     for (const item of byName ? page.items.map(asWork) : page.items) {
       rows.push(row(item, await scenarioOf(item)));
       items.push(item);
@@ -84,13 +99,19 @@ async function worklist(more) {
     };
     fill(
       list,
-      h("p.hint", { role: "status" }, `${page.next_cursor ? "The first " : ""}${count(items.length, "asset")}${overdue ? `, ${overdue} overdue. Risks hold up to the due date, and grow past it.` : ""}`),
+      h(
+        "p.hint",
+        { role: "status" },
+        `${page.next_cursor ? "The first " : ""}${count(items.length, "asset")}${overdue ? `, ${overdue} overdue. Risks hold up to the due date, and grow past it.` : ""}`,
+      ),
       table(["Asset", "Next step", "Due", "#Last level", "#Risk by then", "Why"], rows),
       page.next_cursor && h(".row", button("Show more", next)),
     );
   }
   await extend(null);
-  return items.length ? list : empty("Nothing to show", "No asset matches. Widen the filters to see more.");
+  return items.length
+    ? list
+    : empty("Nothing to show", "No asset matches. Widen the filters to see more.");
 }
 
 function listCard(plans) {
@@ -102,7 +123,12 @@ function listCard(plans) {
   const saveFile = async () => {
     const decimal = (1.5).toLocaleString().includes(",") ? "comma" : "point";
     try {
-      download("worklist.csv", await (await send("GET", "worklist", { query: { ...query(), format: "csv", decimal } })).blob());
+      download(
+        "worklist.csv",
+        await (
+          await send("GET", "worklist", { query: { ...query(), format: "csv", decimal } })
+        ).blob(),
+      );
       fill(trouble);
     } catch (error) {
       fill(trouble, failure(error));
@@ -110,7 +136,12 @@ function listCard(plans) {
   };
   const filters = fields(
     control.select("view", "Show", VIEWS, { then: show }),
-    control.select("plan", "Plan", [[undefined, "All plans"], ...plans.map(({ name }) => [name, name])], { then: show }),
+    control.select(
+      "plan",
+      "Plan",
+      [[undefined, "All plans"], ...plans.map(({ name }) => [name, name])],
+      { then: show },
+    ),
     control.text("prefix", "Asset begins with", { type: "search", then: show }),
     h(".row", button("Download worklist", saveFile)),
   );
@@ -124,10 +155,17 @@ export function fleetScreen() {
   const tools = h(".row");
   const show = () =>
     body.load(async () => {
-      const [plans, { items }] = await Promise.all([everything("plans"), call("GET", "assets", { query: { limit: 1 } })]);
+      const [plans, { items }] = await Promise.all([
+        everything("plans"),
+        call("GET", "assets", { query: { limit: 1 } }),
+      ]);
       if (!plans.length) {
         const link = h("a.button.primary", { href: "#/decide" }, "Save a plan");
-        return empty("No plan yet", "Every asset follows a plan. Save one first, then add the assets here.", link);
+        return empty(
+          "No plan yet",
+          "Every asset follows a plan. Save one first, then add the assets here.",
+          link,
+        );
       }
       const actions = [
         button("Upload readings", () => uploadRound(plans).then(show), "primary"),
@@ -135,7 +173,11 @@ export function fleetScreen() {
       ];
       fill(tools, items.length > 0 && actions);
       if (items.length) return listCard(plans);
-      return empty("No assets yet", "Upload a file of readings to register all its assets at once, or add them one by one.", actions);
+      return empty(
+        "No assets yet",
+        "Upload a file of readings to register all its assets at once, or add them one by one.",
+        actions,
+      );
     });
   show();
   return [heading("Fleet", "What is due across your assets, overdue work first.", tools), body];

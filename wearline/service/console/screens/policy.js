@@ -15,7 +15,8 @@ const LIVES = 4;
 
 function lifeCard(scenario, policy) {
   const lives = partsOf(scenario).map(
-    ({ indicator, degradation }) => Math.abs(indicator.failure_level - newLevel(indicator)) / degradation.mean_rate,
+    ({ indicator, degradation }) =>
+      Math.abs(indicator.failure_level - newLevel(indicator)) / degradation.mean_rate,
   );
   const horizon = round(LIVES * Math.min(Math.max(...lives), 5 * Math.min(...lives)), 2);
   const place = slot("Simulating");
@@ -26,23 +27,39 @@ function lifeCard(scenario, policy) {
       return [warnings(path.warnings), simulatedLife(path, scenario)];
     });
   draw();
-  return card(null, h(".row.apart", h("h2", "A simulated life"), button("Draw another", draw)), place);
+  return card(
+    null,
+    h(".row.apart", h("h2", "A simulated life"), button("Draw another", draw)),
+    place,
+  );
 }
 
 function mapCard(scenario, policy) {
-  const view = { occasion: "inspection", across: 0, up: isSystem(scenario) && scenario.components.length > 1 ? 1 : 0 };
+  const view = {
+    occasion: "inspection",
+    across: 0,
+    up: isSystem(scenario) && scenario.components.length > 1 ? 1 : 0,
+  };
   const place = slot("Deciding for every state");
   const draw = () => place.load(() => actionMap(scenario, policy, { ...view }));
   const control = bind(view, "map.");
   const parts = partsOf(scenario).map((part, at) => [at, part.name]);
-  const occasions = [["inspection", "At an inspection"], ["maintenance", "When maintenance begins"]];
-  const occasion = usesRepairs(scenario, policy) && control.select("occasion", "Occasion", occasions, { then: draw });
+  const occasions = [
+    ["inspection", "At an inspection"],
+    ["maintenance", "When maintenance begins"],
+  ];
+  const occasion =
+    usesRepairs(scenario, policy) &&
+    control.select("occasion", "Occasion", occasions, { then: draw });
   draw();
   return card(
     null,
     h(".row.apart.inline", h("h2", "Map of actions"), occasion),
     parts.length > 2 && [
-      fields(control.select("across", "Across", parts, { then: draw }), control.select("up", "Upward", parts, { then: draw })),
+      fields(
+        control.select("across", "Across", parts, { then: draw }),
+        control.select("up", "Upward", parts, { then: draw }),
+      ),
       h("p.hint", "The other components are taken as new."),
     ],
     place,

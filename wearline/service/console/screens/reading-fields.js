@@ -6,8 +6,11 @@ import { isSystem, partsOf } from "../lib/scenario.js";
 
 /** `typed` holds a system's levels and failures by place, since a name may be any text. */
 export function levelFields(control, scenario) {
-  if (!isSystem(scenario)) return control.number("level", "Measured level", { unit: scenario.indicator.unit });
-  return partsOf(scenario).map((part, at) => control.number(`levels.${at}`, `Level of ${part.name}`, { unit: part.indicator.unit }));
+  if (!isSystem(scenario))
+    return control.number("level", "Measured level", { unit: scenario.indicator.unit });
+  return partsOf(scenario).map((part, at) =>
+    control.number(`levels.${at}`, `Level of ${part.name}`, { unit: part.indicator.unit }),
+  );
 }
 
 export function failureChecks(control, scenario) {
@@ -15,14 +18,16 @@ export function failureChecks(control, scenario) {
   return h(
     ".stack.tight",
     partsOf(scenario).map((part, at) => control.check(`failures.${at}`, `${part.name} has failed`)),
-    scenario.sudden_failures && control.check("sudden_failure", "The part that does not wear has failed"),
+    scenario.sudden_failures &&
+      control.check("sudden_failure", "The part that does not wear has failed"),
   );
 }
 
 /** What was typed into those controls, as the API takes it. */
 export function measured(typed, scenario) {
   if (!isSystem(scenario)) {
-    if (typed.level === undefined && !typed.failed) throw invalid("level", "Enter the level, or tick that the unit has failed.");
+    if (typed.level === undefined && !typed.failed)
+      throw invalid("level", "Enter the level, or tick that the unit has failed.");
     return { level: typed.level, failed: typed.failed };
   }
   const parts = partsOf(scenario);

@@ -18,19 +18,39 @@ export function setupFields(plans, hint, date) {
   const show = () => {
     unit = call("GET", planPath(typed.plan)).then((plan) => plan.scenario.time_unit);
     start.load(async () => {
-      const at = (name) => ({ hint, get: () => typed[name], set: (value) => (typed[name] = value) });
+      const at = (name) => ({
+        hint,
+        get: () => typed[name],
+        set: (value) => (typed[name] = value),
+      });
       return daysIn(await unit)
         ? control.text("installed_at", "In service since", { type: "date", ...at("date") })
-        : control.number("installed_at", "Meter when it entered service", { unit: timeUnits(await unit), ...at("meter") });
+        : control.number("installed_at", "Meter when it entered service", {
+            unit: timeUnits(await unit),
+            ...at("meter"),
+          });
     });
   };
   show();
   return {
-    controls: fields(control.select("plan", "Plan", plans.map(({ name }) => [name, name]), { then: show }), start),
+    controls: fields(
+      control.select(
+        "plan",
+        "Plan",
+        plans.map(({ name }) => [name, name]),
+        { then: show },
+      ),
+      start,
+    ),
     async body() {
       const installed_at = daysIn(await unit) ? typed.date : typed.meter;
-      if (installed_at === undefined) throw invalid("installed_at", "Enter when it entered service.");
-      return { plan: typed.plan, installed_at, time_zone: Intl.DateTimeFormat().resolvedOptions().timeZone };
+      if (installed_at === undefined)
+        throw invalid("installed_at", "Enter when it entered service.");
+      return {
+        plan: typed.plan,
+        installed_at,
+        time_zone: Intl.DateTimeFormat().resolvedOptions().timeZone,
+      };
     },
   };
 }
@@ -52,7 +72,11 @@ export function addAsset(plans) {
       register(close),
       bind(typed).text("id", "Asset id", { hint: "Exactly as your files of readings spell it." }),
       setup.controls,
-      h(".row.end", button("Cancel", () => close()), h("button.primary", "Add asset")),
+      h(
+        ".row.end",
+        button("Cancel", () => close()),
+        h("button.primary", "Add asset"),
+      ),
     ),
   );
 }

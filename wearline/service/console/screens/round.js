@@ -33,7 +33,12 @@ function newAssets(ids, added, plans, date, sendAgain) {
   };
   return h(
     ".panel.stack",
-    h("h3", ids.every((id) => added.has(id)) ? "Some times do not fit: check the plan and the start of service" : `Not registered yet: ${count(ids.length, "asset")}`),
+    h(
+      "h3",
+      ids.every((id) => added.has(id))
+        ? "Some times do not fit: check the plan and the start of service"
+        : `Not registered yet: ${count(ids.length, "asset")}`,
+    ),
     h("p.hint", ids.slice(0, 30).join(", ") + (ids.length > 30 ? " and more" : "")),
     form(register, setup.controls, submit("Register and record", progress)),
   );
@@ -41,7 +46,9 @@ function newAssets(ids, added, plans, date, sendAgain) {
 
 function report({ counts, results, columns, warnings: notices }, registering) {
   const faulty = results.filter((row) => row.error && !isUnknown(row));
-  const read = Object.entries(columns).map(([role, heading]) => `“${heading}” as the ${role.replace("_", " ")}`);
+  const read = Object.entries(columns).map(
+    ([role, heading]) => `“${heading}” as the ${role.replace("_", " ")}`,
+  );
   const unused = counts.conflict + counts.rejected;
   return [
     !unused && note("done", "Every row is stored."),
@@ -54,8 +61,17 @@ function report({ counts, results, columns, warnings: notices }, registering) {
     registering,
     warnings(notices.filter(({ code }) => code !== "rows_not_recorded")),
     faulty.length > 0 && [
-      table(["#Line", "Asset", "Why it was not recorded"], faulty.slice(0, SHOWN_ROWS).map((row) => [row.line, h("span.name", row.asset), plain(row.error.message)])),
-      h("p.hint", faulty.length > SHOWN_ROWS && `These are the first ${SHOWN_ROWS} of ${faulty.length}. `, "Correct the file and upload it again: no row is stored twice."),
+      table(
+        ["#Line", "Asset", "Why it was not recorded"],
+        faulty
+          .slice(0, SHOWN_ROWS)
+          .map((row) => [row.line, h("span.name", row.asset), plain(row.error.message)]),
+      ),
+      h(
+        "p.hint",
+        faulty.length > SHOWN_ROWS && `These are the first ${SHOWN_ROWS} of ${faulty.length}. `,
+        "Correct the file and upload it again: no row is stored twice.",
+      ),
     ],
   ];
 }
@@ -69,9 +85,17 @@ function sender({ name, bytes, options, date }, plans) {
       fill(result);
       try {
         const answer = await call("POST", "readings", { query: options, body: bytes });
-        const misfits = (row) => row.status === "rejected" && row.error.field === "time" && added.has(row.asset);
-        const ids = [...new Set(answer.results.filter((row) => isUnknown(row) || misfits(row)).map((row) => row.asset))];
-        fill(result, report(answer, ids.length > 0 && newAssets(ids, added, plans, date, sendAgain)));
+        const misfits = (row) =>
+          row.status === "rejected" && row.error.field === "time" && added.has(row.asset);
+        const ids = [
+          ...new Set(
+            answer.results.filter((row) => isUnknown(row) || misfits(row)).map((row) => row.asset),
+          ),
+        ];
+        fill(
+          result,
+          report(answer, ids.length > 0 && newAssets(ids, added, plans, date, sendAgain)),
+        );
         element.querySelector("button").classList.remove("primary");
       } catch (error) {
         const asked = question(error, (field, choice) => {
@@ -98,7 +122,11 @@ export function uploadRound(plans) {
       fill(chosen, failure(error));
     }
   };
-  const take = choose(async (file) => ({ name: file.name, bytes: await bytesOf(file), options: {} }));
+  const take = choose(async (file) => ({
+    name: file.name,
+    bytes: await bytesOf(file),
+    options: {},
+  }));
   const { fit } = state;
   const takeHistory = choose(async () => ({
     name: fit.example ? `${fit.name}, the invented example` : fit.name,
@@ -113,10 +141,17 @@ export function uploadRound(plans) {
         ".file",
         take,
         h("span", "Drop a file with asset, time and level."),
-        h(".row", fileButton("Choose a file", HISTORY_TYPES, take), fit && button("Use the file from step 1", takeHistory)),
+        h(
+          ".row",
+          fileButton("Choose a file", HISTORY_TYPES, take),
+          fit && button("Use the file from step 1", takeHistory),
+        ),
       ),
       chosen,
-      h(".row.end", button("Close", () => close())),
+      h(
+        ".row.end",
+        button("Close", () => close()),
+      ),
     ],
     "large",
   );

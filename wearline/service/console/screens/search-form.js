@@ -23,8 +23,10 @@ const familiesFor = (scenario) =>
 
 function practiceFields(control, scenario) {
   const unit = unitsOf(scenario);
-  const time = (name, label) => control.number(`current_policy.${name}`, label, { unit: unit.time });
-  const level = (name, label, hint) => control.number(`current_policy.${name}`, label, { unit: unit.level, hint });
+  const time = (name, label) =>
+    control.number(`current_policy.${name}`, label, { unit: unit.time });
+  const level = (name, label, hint) =>
+    control.number(`current_policy.${name}`, label, { unit: unit.level, hint });
   const interval = time("inspection_interval", "Inspect every");
   switch (state.search.current_policy?.family) {
     case "time_based":
@@ -38,13 +40,20 @@ function practiceFields(control, scenario) {
         interval,
         level("planning_level", "Plan the work at"),
         time("wait", "Then wait"),
-        scenario.repair && level("repair_limit_level", "Replace if the last repair left", "Or worse. Otherwise repair."),
+        scenario.repair &&
+          level(
+            "repair_limit_level",
+            "Replace if the last repair left",
+            "Or worse. Otherwise repair.",
+          ),
       ];
     case "opportunistic":
       return [
         interval,
         partsOf(scenario).map((part, at) =>
-          control.number(`current_policy.replacement_levels.${at}`, `Replace ${part.name} at`, { unit: part.indicator?.unit }),
+          control.number(`current_policy.replacement_levels.${at}`, `Replace ${part.name} at`, {
+            unit: part.indicator?.unit,
+          }),
         ),
       ];
     default:
@@ -59,17 +68,27 @@ function practice(control, scenario) {
   const choices = [
     [undefined, "Not stated"],
     ...offered.map((family) => [family, PRACTICES[family]]),
-    ...(present && !offered.includes(present) ? [[present, `${FAMILIES[present] ?? present}, as loaded`]] : []),
+    ...(present && !offered.includes(present)
+      ? [[present, `${FAMILIES[present] ?? present}, as loaded`]]
+      : []),
   ];
   const byFamily = { [present]: state.search.current_policy };
   const set = (family) => {
-    byFamily[family] ??= family && { family, ...(family === "opportunistic" && { replacement_levels: [] }) };
+    byFamily[family] ??= family && {
+      family,
+      ...(family === "opportunistic" && { replacement_levels: [] }),
+    };
     state.search.current_policy = byFamily[family];
   };
   const draw = () =>
     fill(
       element,
-      control.select("current_policy.family", "What you do today", choices, { set, then: draw, wide: true, hint: "Savings are measured against this." }),
+      control.select("current_policy.family", "What you do today", choices, {
+        set,
+        then: draw,
+        wide: true,
+        hint: "Savings are measured against this.",
+      }),
       practiceFields(control, scenario),
     );
   return draw();
@@ -82,7 +101,9 @@ function familyChecks(control, scenario) {
     control.check(`families.${family}`, FAMILIES[family], {
       get: () => chosen().includes(family),
       set(wanted) {
-        const families = all.filter((other) => (other === family ? wanted : chosen().includes(other)));
+        const families = all.filter((other) =>
+          other === family ? wanted : chosen().includes(other),
+        );
         state.search.families = families.length === all.length ? undefined : families;
       },
     });
@@ -102,12 +123,25 @@ export function searchForm(scenario) {
       Object.keys(limits).length ? "Goal and limits (in use)" : "Goal and limits",
       false,
       fields(
-        control.select("objective", "Goal", [[undefined, "Lowest cost"], ["availability", "Highest availability"]]),
+        control.select("objective", "Goal", [
+          [undefined, "Lowest cost"],
+          ["availability", "Highest availability"],
+        ]),
         control.number("constraints.min_availability", "Availability at least", share),
-        control.number("constraints.max_failure_rate", "Failures at most", { ...none, unit: unit.perTime }),
+        control.number("constraints.max_failure_rate", "Failures at most", {
+          ...none,
+          unit: unit.perTime,
+        }),
         isSystem(scenario)
-          ? control.number("constraints.max_critical_probability", "All parts failed in at most", { ...share, hint: "Of the visits with a replacement." })
-          : control.number("calendar.step", "Visits on multiples of", { ...none, unit: unit.time, hint: "For the optimal table only." }),
+          ? control.number("constraints.max_critical_probability", "All parts failed in at most", {
+              ...share,
+              hint: "Of the visits with a replacement.",
+            })
+          : control.number("calendar.step", "Visits on multiples of", {
+              ...none,
+              unit: unit.time,
+              hint: "For the optimal table only.",
+            }),
       ),
       familyChecks(control, scenario),
     ),
@@ -116,4 +150,6 @@ export function searchForm(scenario) {
 
 /** The request's fields beside the scenario, without those that were emptied again. */
 export const searchFields = () =>
-  Object.fromEntries(Object.entries(state.search).filter(([, value]) => value && JSON.stringify(value) !== "{}"));
+  Object.fromEntries(
+    Object.entries(state.search).filter(([, value]) => value && JSON.stringify(value) !== "{}"),
+  );

@@ -62,29 +62,50 @@ const inputsOf = (scenario) =>
 
 function valuesOf({ from, to }, own) {
   for (const [name, value] of Object.entries({ from, to })) {
-    if (typeof value !== "number" || value < 0) throw invalid(name, "Enter a number that is not negative.");
+    if (typeof value !== "number" || value < 0)
+      throw invalid(name, "Enter a number that is not negative.");
   }
   if (to <= from) throw invalid("to", "This must be above the start of the range.");
   const step = (to - from) / (POINTS - 1);
   const values = Array.from({ length: POINTS }, (_, at) => round(from + at * step, 6));
   const inside = own >= from && own <= to;
-  return inside ? [...values.filter((value) => Math.abs(value - own) > step / 10), own].sort((a, b) => a - b) : values;
+  return inside
+    ? [...values.filter((value) => Math.abs(value - own) > step / 10), own].sort((a, b) => a - b)
+    : values;
 }
 
 function outcome({ request, result }, inputs) {
   const input = inputs.find(({ path }) => path === request.parameter);
-  const row = ({ value, evaluation, error }) => [number(value, 4), number(evaluation?.cost_rate), evaluation?.description ?? plain(error)];
+  const row = ({ value, evaluation, error }) => [
+    number(value, 4),
+    number(evaluation?.cost_rate),
+    evaluation?.description ?? plain(error),
+  ];
   return [
-    warnings(result.warnings, result.points.flatMap((point) => point.warnings)),
+    warnings(
+      result.warnings,
+      result.points.flatMap((point) => point.warnings),
+    ),
     sensitivityChart(result, input, request.scenario),
-    h("p.hint", "The gap between the lines is what it costs to keep this policy if your figure is wrong."),
-    fold("The best policy at each value", false, table([`#${input.label}`, "#Cost", "Policy"], result.points.map(row))),
+    h(
+      "p.hint",
+      "The gap between the lines is what it costs to keep this policy if your figure is wrong.",
+    ),
+    fold(
+      "The best policy at each value",
+      false,
+      table([`#${input.label}`, "#Cost", "Policy"], result.points.map(row)),
+    ),
   ];
 }
 
 export function sensitivity(family, { scenario, objective, constraints, calendar }) {
   const inputs = inputsOf(scenario);
-  const rangeFor = ({ path, value }) => ({ path, from: round(value / 2, 3), to: round(value * 2, 3) });
+  const rangeFor = ({ path, value }) => ({
+    path,
+    from: round(value / 2, 3),
+    to: round(value * 2, 3),
+  });
   const record = (state.sweep[family] ??= { range: rangeFor(inputs[0]) });
   const [controls, progress, results] = [h(".fields.level"), h(".stack"), h(".stack")];
   const actions = submit("Plot");
@@ -96,7 +117,12 @@ export function sensitivity(family, { scenario, objective, constraints, calendar
     const { unit } = chosen();
     fill(
       controls,
-      control.select("path", "Input", inputs.map(({ path, label }) => [path, label]), { set, then: drawControls }),
+      control.select(
+        "path",
+        "Input",
+        inputs.map(({ path, label }) => [path, label]),
+        { set, then: drawControls },
+      ),
       control.number("from", "From", { unit }),
       control.number("to", "To", { unit }),
       actions,
@@ -112,9 +138,21 @@ export function sensitivity(family, { scenario, objective, constraints, calendar
   const start = async () => {
     if (record.job) return;
     const values = valuesOf(record.range, chosen().value);
-    const limits = { objective, constraints, calendar: family === "optimal" ? calendar : undefined };
-    await startJob(record, "sweep", { scenario, family, ...limits, parameter: record.range.path, values }).catch((error) => {
-      throw error.errors?.[0]?.field.startsWith("values") ? invalid("from", error.errors[0].message) : error;
+    const limits = {
+      objective,
+      constraints,
+      calendar: family === "optimal" ? calendar : undefined,
+    };
+    await startJob(record, "sweep", {
+      scenario,
+      family,
+      ...limits,
+      parameter: record.range.path,
+      values,
+    }).catch((error) => {
+      throw error.errors?.[0]?.field.startsWith("values")
+        ? invalid("from", error.errors[0].message)
+        : error;
     });
     show();
   };

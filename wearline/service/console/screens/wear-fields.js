@@ -33,14 +33,27 @@ export function wearFields(control, scenario, at = "", ...first) {
   return [
     fields(
       first,
-      control.number(`${at}indicator.new_level`, "Level when new", { unit: unit.level, placeholder: "0" }),
+      control.number(`${at}indicator.new_level`, "Level when new", {
+        unit: unit.level,
+        placeholder: "0",
+      }),
       control.number(`${at}indicator.failure_level`, "Failure level", { unit: unit.level }),
       control.text(`${at}indicator.unit`, "Unit of the level", { placeholder: "such as mm" }),
     ),
     fields(
-      control.number(`${at}degradation.mean_rate`, "Mean wear rate", { unit: unit.rate, hint: "Positive, also when the level falls." }),
-      control.number(`${at}degradation.variance_rate`, "Wear variance", { unit: unit.variance, hint: "How unevenly it wears." }),
-      control.select(`${at}degradation.process`, "Wear process", known ? processes : [[undefined, "Choose one"], ...processes]),
+      control.number(`${at}degradation.mean_rate`, "Mean wear rate", {
+        unit: unit.rate,
+        hint: "Positive, also when the level falls.",
+      }),
+      control.number(`${at}degradation.variance_rate`, "Wear variance", {
+        unit: unit.variance,
+        hint: "How unevenly it wears.",
+      }),
+      control.select(
+        `${at}degradation.process`,
+        "Wear process",
+        known ? processes : [[undefined, "Choose one"], ...processes],
+      ),
     ),
   ];
 }
