@@ -83,7 +83,7 @@ function systemGrid(scenario, { across = 0, up = 1 }) {
 }
 
 /** With one level only, the other axis is free to show when the next visit is. */
-function delayChart({ x, kinds, kindOf }, decisions, unit) {
+function delayChart({ x, kinds, kindOf }, decisions, title) {
   const symbols = ["circle", "square", "diamond", "triangle-up"];
   const traces = kinds.map(([name, colour], kind) => {
     const points = decisions.flatMap((decision, column) =>
@@ -99,7 +99,7 @@ function delayChart({ x, kinds, kindOf }, decisions, unit) {
   });
   const layout = {
     xaxis: axis(x.title, { range: x.range }),
-    yaxis: axis(titled("Time to that step", timeUnits(unit)), {
+    yaxis: axis(title, {
       rangemode: decisions.some(({ delay }) => delay) ? "tozero" : "nonnegative",
     }),
   };
@@ -117,7 +117,11 @@ export async function actionMap(scenario, policy, view) {
     policy,
     readings: rows.flat().filter(Boolean),
   });
-  if (!y) return delayChart(grid, decisions, scenario.time_unit);
+  const until =
+    policy.family === "run_to_failure"
+      ? "Time until failure is all but certain"
+      : "Time to that step";
+  if (!y) return delayChart(grid, decisions, titled(until, timeUnits(scenario.time_unit)));
   let next = 0;
   const decided = rows.map((row) => row.map((reading) => (reading ? decisions[next++] : null)));
   const used = new Set(decisions.map(grid.kindOf));

@@ -86,17 +86,25 @@ export function undoReplacement() {
   save();
 }
 
+const rounded = (values, digits) =>
+  Object.fromEntries(
+    Object.entries(values)
+      .filter(([, value]) => value !== null)
+      .map(([name, value]) => [name, typeof value === "number" ? round(value, digits) : value]),
+  );
+
+/** So that a fitted repair effect is there when the user ticks that repairs are possible. */
+export function rememberRepairs({ repair_effect: effect }) {
+  if (!effect || state.scenario.repair || isSystem(state.scenario)) return;
+  state.setAside.repair = { ...state.setAside.repair, effect: rounded(effect, 4) };
+  save();
+}
+
 /** `base` with the fitted wear model, rounded far within its intervals. For a system, `place`
  * names the component. */
 export function withFit(base, fit, place) {
   const scenario = structuredClone(base);
   const part = isSystem(scenario) ? scenario.components[place] : scenario;
-  const rounded = (values, digits) =>
-    Object.fromEntries(
-      Object.entries(values)
-        .filter(([, value]) => value !== null)
-        .map(([name, value]) => [name, typeof value === "number" ? round(value, digits) : value]),
-    );
   part.indicator = rounded(fit.indicator, 10);
   part.degradation = rounded(fit.degradation, 4);
   if (isSystem(scenario) || !part.degradation.rate_gain) delete part.degradation.rate_gain;

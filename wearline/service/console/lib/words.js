@@ -37,6 +37,17 @@ const NAMES = {
   min_availability: "the limit of",
   max_failure_rate: "the limit of",
   max_critical_probability: "the limit of",
+  inspection_interval: "the inspection interval",
+  replacement_interval: "the replacement interval",
+  rul_std_threshold: "the deviation at which inspections stop",
+  reliability_target: "the reliability target",
+  max_repair_duration: "the longest repair",
+  planning_level: "the planning level",
+  repair_limit_level: "the repair limit",
+  repair_level: "the repair level",
+  replacement_level: "the replacement level",
+  restart_level: "the repair's target level",
+  alarm_level: "the alarm level",
   lead_time: "the lead time",
   worn_rate: "the shock rate when worn",
   worn_level: "the level that counts as worn",
@@ -52,6 +63,7 @@ const NAMES = {
 };
 
 const PHRASES = [
+  ['ask again with "occasion": "maintenance"', "enter the levels, as maintenance that begins"],
   ["; read.skipped lists them", " (listed under Parameters)"],
   [", or list it under failed", ", or tick that it has failed"],
   [

@@ -50,7 +50,14 @@ export function recordReading(asset, scenario) {
     "Record a reading",
     "Record",
     send,
-    fields(levelFields(control, scenario), time.control),
+    fields(
+      levelFields(control, scenario),
+      time.control,
+      control.select("occasion", "Occasion", [
+        [undefined, "As the plan has it"],
+        ["maintenance", "Maintenance begins"],
+      ]),
+    ),
     failureChecks(control, scenario),
   );
 }

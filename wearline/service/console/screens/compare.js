@@ -25,7 +25,7 @@ function reworded(error) {
   if (error.errors?.some(({ field }) => field.startsWith("scenario"))) {
     return new Problem(
       422,
-      `The scenario needs correcting under Costs. ${error.errors[0].message}`,
+      "The scenario is incomplete or has a mistake. Go to Costs: Continue to compare marks it there.",
     );
   }
   for (const fault of error.errors ?? []) {

@@ -12,7 +12,7 @@ import { save, state } from "../lib/state.js";
 import { FAMILIES } from "../lib/words.js";
 import { staleNote } from "./compare.js";
 import { inventedNote } from "./costs.js";
-import { decisionView } from "./decision.js";
+import { decisionView, standing } from "./decision.js";
 import { failureChecks, levelFields, measured } from "./reading-fields.js";
 
 function chosenPolicy() {
@@ -69,7 +69,7 @@ function readingForm({ scenario, policy }, answer) {
   const [system, dated] = [isSystem(scenario), Boolean(daysIn(unit))];
   const needsAge =
     system || policy.family === "time_based" || (scenario.shocks?.ageing_exponent ?? 1) !== 1;
-  const waits = !system && !["periodic", "continuous", "run_to_failure"].includes(policy.family);
+  const waits = system || !["periodic", "continuous", "run_to_failure"].includes(policy.family);
   const repairs = !system && Boolean(scenario.repair);
 
   async function decide() {
@@ -85,8 +85,8 @@ function readingForm({ scenario, policy }, answer) {
       for (const fault of error.errors ?? []) fault.field = fault.field.replace(/^reading\./, "");
       throw error;
     });
-    const curve = async () =>
-      survivalChart(await post("rul", { scenario, reading }), decision.delay, unit);
+    const visit = standing(decision) ? 0 : decision.delay;
+    const curve = async () => survivalChart(await post("rul", { scenario, reading }), visit, unit);
     const failed = decision.corrective || decision.rul.mean === 0;
     fill(
       answer,
@@ -121,8 +121,8 @@ function readingForm({ scenario, policy }, answer) {
       dated && bind(clock).text("time", "Measured on", { type: "datetime-local" }),
       waits &&
         control.select("occasion", "Occasion", [
-          [undefined, "An inspection"],
-          ["maintenance", "Planned maintenance begins"],
+          [undefined, system ? "An inspection or a failure" : "An inspection"],
+          ["maintenance", "Maintenance begins"],
         ]),
     ),
     failureChecks(control, scenario),

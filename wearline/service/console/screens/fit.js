@@ -12,6 +12,7 @@ import {
   inventedPrices,
   isSystem,
   partsOf,
+  rememberRepairs,
   replaceScenario,
   withFit,
 } from "../lib/scenario.js";
@@ -181,7 +182,10 @@ function workbench(fit) {
       }
       if (!fit.result)
         throw new Error("There is no model yet. Settle the message beside these settings first.");
-      if (await adopt(fit, system ? target.place : null)) go("#/costs");
+      const { result } = fit;
+      if (!(await adopt(fit, system ? target.place : null))) return;
+      rememberRepairs(result);
+      go("#/costs");
     },
     fields(
       control.number("failure_level", "Failure level", {

@@ -15,12 +15,12 @@ import { uploadRound } from "./round.js";
 const PAGE = 100;
 
 const VIEWS = [
-  [undefined, "All scheduled work"],
+  [undefined, "Scheduled work"],
   ["overdue", "Overdue"],
   [30, "Due within 30 days"],
   [90, "Due within 90 days"],
   [365, "Due within a year"],
-  ["assets", "Every asset, by name"],
+  ["assets", "All assets"],
 ];
 
 const assetLink = (id) => h("a.name", { href: `#/fleet/${encodeURIComponent(id)}` }, id);
@@ -111,7 +111,10 @@ async function worklist(more) {
   await extend(null);
   return items.length
     ? list
-    : empty("Nothing to show", "No asset matches. Widen the filters to see more.");
+    : empty(
+        "Nothing to show",
+        "Widen the filters. Assets with no scheduled work are under All assets.",
+      );
 }
 
 function listCard(plans) {

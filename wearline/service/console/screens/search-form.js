@@ -116,11 +116,11 @@ export function searchForm(scenario) {
   const unit = unitsOf(scenario);
   const none = { placeholder: "No limit" };
   const share = { ...none, unit: "%", scale: 100 };
-  const { current_policy: _, ...limits } = searchFields();
+  const isLimited = Object.keys(searchFields()).some((name) => name !== "current_policy");
   return [
     practice(control, scenario),
     fold(
-      Object.keys(limits).length ? "Goal and limits (in use)" : "Goal and limits",
+      isLimited ? "Goal and limits (in use)" : "Goal and limits",
       false,
       fields(
         control.select("objective", "Goal", [
