@@ -116,18 +116,23 @@ def test_the_map_of_actions_shows_the_policy_s_own_levels(open_console, server):
 
 def test_a_system_is_optimised_plotted_and_decided(open_console, server):
     console = open_console(server, "costs")
-    console.load(PUMP)
+    bearing, impeller = PUMP["components"]
+    console.load(PUMP | {"components": [bearing, impeller | {"name": "<b>impeller</b>"}]})
     console.press("Continue to compare")
     console.compare("Opportunistic")
     assert console.traces("long-run cost")["Earnings"]["x"][0] < 0
-    for name in ("bearing", "impeller"):
-        assert console.traces(f"{name} over one simulated")["Replacement"]["x"]
-    assert {"Replace bearing", "Replace both"} <= {*console.traces("action that the policy")}
+    for name in ("bearing", "<b>impeller"):
+        assert console.traces(name)["Replacement"]["x"]
+    actions = console.chart("action that the policy")
+    expect(actions.locator(".ytitle")).to_have_text("<b>impeller</b> (mm)")
+    expect(actions.locator(".legendtext")).to_have_text(
+        ["Leave in place", "Replace bearing", "Replace <b>impeller</b>", "Replace both"]
+    )
     console.follow("Use this policy")
     console.field("Level of bearing").fill("7")
-    console.field("Level of impeller").fill("8.9")
+    console.field("Level of <b>impeller</b>").fill("8.9")
     console.field("Time since installation").fill("100")
     console.press("Decide")
     expect(console.page.locator(".verdict h2")).to_have_text("Replace bearing now")
-    assert {"bearing", "impeller"} <= {*console.traces("not yet reached")}
+    expect(console.chart("not yet reached").locator(".legend")).to_contain_text("<b>impeller</b>")
     assert console.refusals == []

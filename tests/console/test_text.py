@@ -69,8 +69,9 @@ def test_plan_names_asset_ids_and_units_stay_text(open_console, server):
     expect(console.page.get_by_role("heading", level=1)).to_have_text(asset)
     console.press("Record a reading")
     console.field("Measured level").fill("10")
+    console.field("Occasion").select_option("Maintenance begins")
     console.press("Record")
-    console.sees("Entries, newest first")
+    console.sees(f"Maintenance begins at 10 {UNIT}")
 
     chart = console.chart("over time")
     expect(chart.locator(".ytitle")).to_have_text(f"Level ({UNIT})")

@@ -45,7 +45,11 @@ export function recordReading(asset, scenario) {
   const control = bind(typed);
   const time = timeField("Measured on", scenario);
   const send = async () =>
-    post(`${assetPath(asset.id)}/readings`, { ...measured(typed, scenario), time: time.value() });
+    post(`${assetPath(asset.id)}/readings`, {
+      ...measured(typed, scenario),
+      occasion: typed.occasion,
+      time: time.value(),
+    });
   return formDialog(
     "Record a reading",
     "Record",
