@@ -1,9 +1,7 @@
 """Finding the best policy."""
 
 import statistics
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from multiprocessing import get_context
 
 from scipy.optimize import differential_evolution
 
@@ -12,72 +10,57 @@ from wearline.engine import api
 from wearline.engine.asset import Asset
 from wearline.engine.evaluation import numeric
 from wearline.engine.evaluation.accounting import Prices
-from wearline.engine.evaluation.evaluate import evaluate
-from wearline.engine.policies.adaptive import Adaptive
+from wearline.engine.evaluation.evaluate import checked_rule, evaluate, mean_life
 from wearline.engine.requests import OptimizeRequest
+from wearline.engine.search.optimize import _space
 
 SEEDS = 20
 SAME = 1e-4
 """Cost rates that differ by less than this share are equally good."""
-BOUNDS = {
-    "inspection_interval": (0.5, 20),
-    "rul_std_threshold": (0, 2.1),
-    "reliability_target": (0.5, 0.999),
-    "max_repair_duration": (1, 5.5),
-}
-"""Differential evolution is told where to look. Wearline derives its own, far wider, bounds."""
 
 
 def optimize(**request):
     return api.optimize(OptimizeRequest.model_validate(request), lambda done: None)
 
 
-def evolve(asset, seed):
-    """On the evaluator at the mesh on which Wearline explores, until it agrees to 0.1%."""
-    prices = Prices(asset)
+def evolve(request, seed):
+    """In Wearline's bounds and on its exploring meshes, until the population agrees to 0.1%."""
+    asset = Asset(request.unit)
+    prices, life = Prices(asset), mean_life(asset)
+    space = _space(asset, request, life)
 
-    def policy(values):
-        return Adaptive(family="adaptive", **dict(zip(BOUNDS, values, strict=True)))
-
-    def cost_rate(values):
-        rule = policy(values).rule(asset)
+    def cost_rate(point):
+        rule = checked_rule(asset, space.policy(point), life)
         meshes = (numeric.solve(asset.unit, rule, prices, mesh)[0] for mesh in (0, 1))
         return prices.figures(numeric.extrapolate(*meshes)).cost_rate
 
-    return policy(differential_evolution(cost_rate, list(BOUNDS.values()), tol=1e-3, rng=seed).x)
+    cube = [(0, 1)] * len(space.axes)
+    return space.policy(differential_evolution(cost_rate, cube, tol=1e-3, rng=seed).x)
 
 
 def contest(seed):
     """For each side, the time and the cost rate of its policy by one fine evaluation."""
-    scenario = case("huynh-2021")["scenario"]
-    asset = Asset(OptimizeRequest(scenario=scenario, family="adaptive").unit)
-    sides = in_turn(
-        1,
-        lambda: optimize(scenario=scenario, family="adaptive", seed=seed).policy,
-        partial(evolve, asset, seed),
-    )
+    asked = {"scenario": case("huynh-2021")["scenario"], "family": "adaptive", "seed": seed}
+    request = OptimizeRequest.model_validate(asked)
+    sides = in_turn(1, lambda: optimize(**asked).policy, partial(evolve, request, seed))
     return [
-        side._replace(answer=evaluate(asset, side.answer, tolerance=SAME).cost_rate)
+        side._replace(answer=evaluate(Asset(request.unit), side.answer, tolerance=SAME).cost_rate)
         for side in sides
     ]
 
 
 def adaptive():
     """The global optimum of Huynh 2021, beside differential evolution."""
-    with ProcessPoolExecutor(2, get_context("spawn"), api.warm_up) as pool:
-        ours, theirs = zip(*pool.map(contest, range(SEEDS)), strict=True)
+    ours, theirs = zip(*map(contest, range(SEEDS)), strict=True)
     wins = sum(a.answer <= b.answer * (1 + SAME) for a, b in zip(ours, theirs, strict=True))
     our_time, their_time = (statistics.mean(t.seconds for t in side) for side in (ours, theirs))
-    our_range, their_range = (
-        f"cost rates {min(t.answer for t in side):.4f} to {max(t.answer for t in side):.4f}"
-        for side in (ours, theirs)
-    )
+    our_worst, their_worst = (max(t.answer for t in side) for side in (ours, theirs))
     yield Row(
-        f"Optimise `adaptive`, Huynh 2021, {SEEDS} seeds",
-        f"{duration(our_time)}; {our_range}; no worse from {wins} seeds",
-        f"`differential_evolution`: {duration(their_time)}; {their_range}",
+        "Optimise `adaptive`, Huynh 2021",
+        f"{duration(our_time)}; at worst {our_worst:.4f}; no worse from {wins} of {SEEDS} seeds",
+        f"`differential_evolution`: {duration(their_time)}; at worst {their_worst:.4f}",
         their_time / our_time,
-        f"1×, no worse from {SEEDS} seeds; about 3 s",
+        "1×, never worse; about 3 s",
         wins == SEEDS and our_time <= their_time,
     )
 
