@@ -53,6 +53,8 @@ class Asset:
             effect.alpha if effect else 1.0,
             effect.beta if effect else 1.0,
         )
+        self._after_level = f" {self.indicator.unit or ''}".rstrip()
+        self._after_one, self._after_time = _time_words(scenario.time_unit)
 
     def _shocks(self) -> tuple[float, float, float, float]:
         shocks = self.scenario.shocks
@@ -91,19 +93,28 @@ class Asset:
 
     def say_level(self, level: float) -> str:
         """A level with its unit, to a precision that suits the span."""
-        digits = 4 + max(0, int(math.log10(max(abs(level) / self.span, 1.0))))
-        return f"{say(level, digits)} {self.indicator.unit or ''}".rstrip()
+        spans = abs(level) / self.span
+        number = say(level, 4 + int(math.log10(spans))) if spans >= 10.0 else say(level)
+        return number + self._after_level
 
     def say_time(self, time: float) -> str:
         """A time in the scenario's unit, with that unit."""
-        number, unit = say(time), self.scenario.time_unit
-        if unit is None:
-            return number
-        if seconds_in(unit) or unit == "cycle":
-            unit = unit.strip().lower().removesuffix("s") + ("" if number == "1" else "s")
-        return f"{number} {unit}"
+        number = say(time)
+        return number + (self._after_one if number == "1" else self._after_time)
+
+
+def _time_words(unit: str | None) -> tuple[str, str]:
+    """What follows a time of 1, and any other."""
+    if unit is None:
+        return "", ""
+    if seconds_in(unit) or unit == "cycle":
+        one = unit.strip().lower().removesuffix("s")
+        return f" {one}", f" {one}s"
+    return f" {unit}", f" {unit}"
 
 
 def say(number: float, digits: int = 4) -> str:
     """A number for a sentence: a few digits, and no exponent for everyday sizes."""
+    if digits == 4 and abs(number) < 1e4:  # a fixed format is twice as fast, and a reason has six
+        return f"{number:.4g}"
     return f"{number:.0f}" if 10**digits <= abs(number) < 1e9 else f"{number:.{digits}g}"
