@@ -11,7 +11,17 @@ from pathlib import Path
 import psutil
 import pytest
 
-from benchmarks import accuracy, deciding, evaluating, fitting, searching, servers
+from benchmarks import (
+    accuracy,
+    coverage,
+    deciding,
+    evaluating,
+    fitting,
+    fleet,
+    searching,
+    servers,
+    systems,
+)
 from benchmarks.measure import HEAD, Row
 from wearline import __version__
 from wearline.settings import usable_cores
@@ -33,7 +43,11 @@ TABLE = {
 ON_REQUEST = {
     "errors": accuracy.stated_errors,
     "optima": accuracy.optima,
+    "fit-coverage": coverage.of_intervals,
     "fit-files": fitting.files,
+    "systems": systems.growth,
+    "fleet": fleet.growth,
+    "fleet-postgresql": fleet.on_postgresql,
 }
 PACKAGES = "numpy scipy numba pydantic fastapi uvicorn celery relife repyability surpyval"
 
@@ -52,7 +66,7 @@ def setting():
 
 def main():
     every = TABLE | ON_REQUEST
-    listed = "\n".join(f"  {name:13}{rows.__doc__}" for name, rows in every.items())
+    listed = "\n".join(f"  {name:18}{rows.__doc__}" for name, rows in every.items())
     parser = argparse.ArgumentParser(
         "python -m benchmarks",
         description=__doc__,

@@ -1,11 +1,8 @@
-"""Bias and coverage of the fit on simulated histories with known truth.
+"""Bias and coverage of the fit on simulated histories with known truth."""
 
-python -m benchmarks.fit_coverage [histories a case] [assets]
-"""
-
-import sys
 from collections import Counter
 
+from benchmarks.measure import Row
 from tests.fitting.simulated import codes, fitted, simulate, simulate_repairs, study
 
 GAUGES = {"clean": (0, 0), "noisy": (1, 0), "rounded": (0, 2), "noisy, rounded": (1, 2)}
@@ -18,11 +15,12 @@ def report(label, results, truth):
         for name, (ratio, error, coverage) in study(results, truth).items()
     ]
     warned = Counter(code for result in results for code in codes(result) - EXPECTED)
-    print(f"{label:42}", " | ".join(cells), dict(warned), flush=True)
+    cells += [f"{count} times {code}" for code, count in warned.items()]
+    return Row(f"Fit {label}", "; ".join(cells))
 
 
-def main(count=200, assets=10):
-    print("For each parameter: mean estimate over truth ± its standard error, and coverage.")
+def of_intervals(count=200, assets=10):
+    """Each fitted parameter's mean over the truth ± its standard error, and its coverage."""
     first = 0
     for process in ("gamma", "inverse_gaussian"):
         for shape in (0.5, 2, 16):
@@ -34,14 +32,10 @@ def main(count=200, assets=10):
                 )
                 results = [fitted(history, process=process) for history in histories]
                 gauge = {"measurement_std": noise / shape**0.5} if noise else {}
-                report(f"{process}, shape {shape}, {name}", results, truth | gauge)
+                yield report(f"{process}, shape {shape}, {name}", results, truth | gauge)
         truth = {"mean_rate": 1, "variance_rate": 0.5, "rate_gain": 0.05, "alpha": 2, "beta": 3}
         for noise in (0, 0.5):
             seeds = range(first, first := first + count)
             histories = (simulate_repairs(seed, process, 2, assets, noise=noise) for seed in seeds)
             results = [fitted(history, process=process) for history in histories]
-            report(f"{process}, repairs, noise {noise}", results, truth)
-
-
-if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+            yield report(f"{process}, repairs, noise {noise}", results, truth)
