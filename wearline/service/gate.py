@@ -5,7 +5,7 @@ calls the engine's routes itself, past FastAPI's router, which costs more than a
 """
 
 import logging
-import os
+import random
 import re
 import time
 from collections.abc import Iterable
@@ -44,9 +44,8 @@ class Gate:
         started = time.perf_counter()
         method, path, headers = scope["method"], scope["path"], dict(scope["headers"])
         given = headers.get(b"x-request-id")
-        request_id = (
-            given.decode() if given and _USABLE_ID.fullmatch(given) else os.urandom(8).hex()
-        )
+        usable = given and _USABLE_ID.fullmatch(given)
+        request_id = usable.group().decode() if usable else random.randbytes(8).hex()
         token = logs.request_id.set(request_id)
         body = limits.Body(receive, path, self._uploads)
         status = 0

@@ -8,6 +8,7 @@ import pydantic_core
 from fastapi import Request, Response, params
 from fastapi.routing import APIRoute
 from pydantic import BaseModel, ValidationError
+from starlette.requests import ClientDisconnect
 
 from wearline.engine.deciding.models import Decision, Decisions
 from wearline.service import metrics
@@ -89,7 +90,7 @@ class EngineRoute(APIRoute):
             context: AppContext = request.app.state.context
             if not context.engine_loaded:
                 await context.engine_ready()
-            return answer(await call(await request.body(), context))
+            return answer(await call(await _body(request), context))
 
         def work(body: bytes, context: AppContext) -> Any:
             result = call(body, context)
@@ -97,7 +98,7 @@ class EngineRoute(APIRoute):
 
         async def in_pool(request: Request) -> Response:
             context: AppContext = request.app.state.context
-            body = await request.body()
+            body = await _body(request)
             result = await context.compute(work, body, context)
             response: Response = result if isinstance(result, Response) else await result
             return response
@@ -114,6 +115,16 @@ class _JsonRequest(Request):
                 self._json = pydantic_core.from_json(_admitted(body))
             except ValueError as error:
                 raise _bad_body(not_json(str(error))) from None
+
+
+async def _body(request: Request) -> bytes:
+    """`request.body()` without its asynchronous generator, which the event loop has to track."""
+    pieces = []
+    while (message := await request.receive())["type"] == "http.request":
+        pieces.append(message.get("body", b""))
+        if not message.get("more_body"):
+            return b"".join(pieces)
+    raise ClientDisconnect
 
 
 def _admitted(body: bytes) -> bytes:
