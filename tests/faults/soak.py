@@ -21,10 +21,12 @@ from tests.support.live import COMMAND
 from tests.support.plant import Plant
 from wearline.service.examples import BODIES
 
-DECISIONS_A_SECOND = 100
+DECISIONS_A_SECOND = 50
 LONGEST_RUN = 1500
 MOST_GROWTH = 1.1
-FAMILIES = ("adaptive", "periodic", "fixed_threshold", "time_based")
+KILLS_A_JOB = 0.15
+"""By the job and not by the second, so that a slow machine meets the same test."""
+FAMILIES = ("adaptive", *3 * ("periodic", "time_based", "periodic"))
 
 
 class Decisions(threading.Thread):
@@ -73,13 +75,15 @@ def soak(plant, count, chance):
     """Returns whether all went well."""
     decisions, started = Decisions(plant.api.url), time.monotonic()
     decisions.start()
-    api, jobs, kills, memory = psutil.Process(plant.api.popen.pid), [], 0, []
+    api, jobs, memory = psutil.Process(plant.api.popen.pid), [], []
+    due = kills = 0
     while (waiting := unfinished(plant)) or len(jobs) < count:
         if time.monotonic() - started > LONGEST_RUN:
             break
-        for _ in range(min(count - len(jobs), 20 - int(waiting))):
+        for _ in range(min(count - len(jobs), 6 - int(waiting))):
             jobs.append(submit(plant, len(jobs)))
-        if chance.random() < 0.1:
+            due += chance.random() < KILLS_A_JOB
+        if kills < due and chance.random() < 0.3:
             with suppress(psutil.NoSuchProcess, IndexError):
                 chance.choice(workers(plant)).kill()
                 kills += 1

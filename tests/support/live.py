@@ -6,8 +6,10 @@ import re
 import subprocess
 import sys
 import uuid
+from contextlib import suppress
 
 import httpx
+import psutil
 from prometheus_client.parser import text_string_to_metric_families
 
 from tests.support.processes import ROOT, Process
@@ -66,7 +68,12 @@ class Server(_Wearline):
 
     def workers(self):
         """The local worker processes."""
-        return [child for child in self.children() if "spawn_main" in " ".join(child.cmdline())]
+        found = []
+        for child in self.children():
+            with suppress(psutil.NoSuchProcess):
+                if "spawn_main" in " ".join(child.cmdline()):
+                    found.append(child)
+        return found
 
     def metric(self, name, **labels):
         """The value of one series of /metrics, or 0 without it."""
