@@ -44,6 +44,7 @@ $(BIN)/pip:
 
 $(VENV)/%.installed: requirements/%.txt pyproject.toml | $(BIN)/pip
 	@echo "Installing the locked dependencies into $(VENV). This is done once."
-	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile -r $<
+	$(BIN)/pip install --quiet --disable-pip-version-check -r $<
 	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps -e .
+	@$(BIN)/python -m compileall -q wearline
 	@touch $@

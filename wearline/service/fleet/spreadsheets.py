@@ -7,9 +7,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
-import openpyxl
-from openpyxl.cell import WriteOnlyCell
-
 WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 _PIECE = 2**16
@@ -38,6 +35,8 @@ def as_csv(rows: Iterable[Sequence[Any]], decimal_comma: bool) -> Iterator[str]:
 
 def as_workbook(title: str, rows: Iterable[Sequence[Any]]) -> bytes:
     """Its cells have types, so an id such as 007 keeps its zeros."""
+    import openpyxl  # late, to keep it out of every start
+
     book, file = openpyxl.Workbook(write_only=True), io.BytesIO()
     sheet = book.create_sheet(title)
     sheet.freeze_panes = "B2"
@@ -64,6 +63,8 @@ def _as_text(value: Any, delimiter: str) -> Any:
 
 def _as_cell(sheet: Any, value: Any) -> Any:
     if isinstance(value, str):
+        from openpyxl.cell import WriteOnlyCell
+
         cell = WriteOnlyCell(sheet, _NOT_XML.sub(" ", value))
         cell.data_type = "s"  # openpyxl would take a leading = for a formula
         cell.quotePrefix = True  # and so would Excel, once the cell is edited
