@@ -7,7 +7,7 @@ from typing import Any
 from wearline.engine.asset import Asset, Unit, law_after, say
 from wearline.engine.deciding.models import Decision, Reading
 from wearline.engine.deciding.state import read_wear
-from wearline.engine.evaluation.failure import fate
+from wearline.engine.evaluation.failure import failure_chance
 from wearline.engine.jit import kernel
 from wearline.engine.policies import compile_rule
 from wearline.engine.policies.base import Policy, Situation, Step
@@ -46,7 +46,7 @@ def _assess(
         step = _REPAIR if repairs(rule, wear, previous) else _REPLACE
     elif delay == math.inf:
         delay = time_at_survival(law, 1.0 - wear, 1e-6)
-    chance = fate(unit, law, wear, age, delay, 5)[0] if delay > 0.0 else 0.0
+    chance = failure_chance(unit, law, wear, age, delay) if delay > 0.0 else 0.0
     mean, deviation = life_moments(law, 1.0 - wear)
     return step, delay, chance, mean, deviation, time_at_survival(law, 1.0 - wear, 0.5)
 

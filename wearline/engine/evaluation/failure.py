@@ -118,6 +118,15 @@ def fate(
 
 
 @kernel
+def failure_chance(unit: Unit, law: Law, wear: float, age: float, time: float) -> float:
+    """`fate`'s chance: exact, or extrapolated to about 0.05% where the shock rate may change."""
+    chance = fate(unit, law, wear, age, time, 3)[0]
+    if wear < unit.worn_wear < 1.0:
+        chance += (chance - fate(unit, law, wear, age, time, 2)[0]) / 3.0
+    return min(max(chance, 0.0), 1.0)
+
+
+@kernel
 def longest_life(unit: Unit, law: Law, wear: float, age: float) -> float:
     """A time by which the unit has all but certainly failed."""
     longest = life_range(law, 1.0 - wear, NEGLIGIBLE)[1]

@@ -107,8 +107,11 @@ def time_at_survival(law: Law, distance: float, survival: float) -> float:
         if 0.0 < secant < np.inf:
             slope = secant
         step = min(max(-miss / slope, -5.0), 5.0)
-        if abs(miss) < 1e-7 or high - low < 1e-13:
-            return time * math.exp(step) if abs(miss) < 1e-7 else time
+        # A secant step leaves an error of about the product of the last two.
+        if abs(miss) < 1e-7 or abs(miss * last_miss) < 1e-9:
+            return time * math.exp(step)
+        if high - low < 1e-13:
+            return time
         last_point, last_miss = point, miss
         point += step
         if not low < point < high and high - low < np.inf:

@@ -37,7 +37,8 @@ _EASY_EFFORT = 7e3
 """Up to this effort for a coarse evaluation, the search is at its most thorough."""
 _HARD_EFFORT = 2e5
 """From this effort on, simulating is the cheaper way to compare policies."""
-_COARSE_SIMULATION, _FINE_SIMULATION = 4e4, 3e5
+_SIMULATION_EFFORTS = (5e4, 3e5, 5e6)
+"""In place of the coarse mesh and of each finer one."""
 _STIFFNESS = 200.0
 
 
@@ -62,7 +63,7 @@ class FamilySearch:
             # One refinement costs about five times the coarsest mesh.
             effort = 6.0 * float(np.mean([self._solve(rule, 0)[1] for rule in rules]))
         self._noisy = effort > _HARD_EFFORT
-        self._thoroughness = 0.3 if self._noisy else min(max(_EASY_EFFORT / effort, 0.35), 1.0)
+        self._thoroughness = 0.6 if self._noisy else min(max(_EASY_EFFORT / effort, 0.35), 1.0)
         # The refinements at which points are scored while exploring and while polishing.
         self._coarse = 2 if 5.0 * effort < _EASY_EFFORT else 1
         self._fine = self._coarse + 1
@@ -76,12 +77,14 @@ class FamilySearch:
         field = apart([*field, *self._simpler_forms()], 6, 0.03)
         self._choose_fine(field[0].point)
         scores = sorted((self.score(self._fine, point), k) for k, (_, point) in enumerate(field))
-        close = [field[k].point for score, k in scores[:3] if score < scores[0][0] + 4e-3]
+        margin = 0.03 if self._noisy else 4e-3
+        close = [field[k].point for score, k in scores[:3] if score < scores[0][0] + margin]
         polished = []
-        for point in close[: 1 if self._noisy else 3]:
-            polished.append(self._polish(point))
+        for point in close:
+            polished.append(self._polish(point, briefly=True))
             self._stage(0.7, 0.85)(len(polished) / len(close))
-        judged = self._settle(min(polished, key=partial(self.score, self._fine)))
+        point = min(polished, key=partial(self.score, self._fine + self._noisy))
+        judged = self._settle(self._polish(point) if self._noisy else point)
         if self._goal.is_met(judged[2]):
             return judged
         # The best valley may only come near the limits while a dearer one keeps them.
@@ -164,10 +167,10 @@ class FamilySearch:
         figures = self._figures(self._coarse, point)
         return max(*self._goal.excesses(figures), -0.02) if figures else REFUSED
 
-    def _polish(self, point: Floats) -> Floats:
+    def _polish(self, point: Floats, briefly: bool = False) -> Floats:
         score = partial(self.score, self._fine)
         if self._noisy:
-            return average_down(score, point, self._rng, 8 + 2 * min(self._size, 4))
+            return average_down(score, point, self._rng, 4 if briefly else 12)
         found = Found(score(point), point)
         for step in (0.03, 0.01, 0.01, 0.01) if self._size > 1 else (0.01,):
             before = found.score
@@ -241,7 +244,7 @@ class FamilySearch:
                     numeric.extrapolate(self._solve(rule, refinement - 1)[0], fine)
                 )
         rng = np.random.Generator(np.random.SFC64([self._seed, refinement]))
-        effort = _COARSE_SIMULATION if refinement == self._coarse else _FINE_SIMULATION
+        effort = _SIMULATION_EFFORTS[min(refinement - self._coarse, 2)]
         tallies = simulate_tallies(self._asset.unit, rule, rng, effort, 1)
         return self._prices.figures(tallies[0])
 
