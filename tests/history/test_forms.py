@@ -136,3 +136,8 @@ def test_an_id_that_counts_rows_is_no_asset():
     rows = [(number, v, "mm", t) for number, (_, t, v) in enumerate(ROWS[:13], 500)]
     result = fit(lines("id,Meter Reading,Unit,Date", rows))
     assert result.degradation == fit(text(rows=ROWS[:13])).degradation
+
+
+def test_operating_hours_are_a_meter_and_not_calendar_time():
+    history = b"Operating hours,wear\n0,0\n100,0.4\n200,1.1\n300,1.4\n"
+    assert fit(history).time_unit == "operating hour"

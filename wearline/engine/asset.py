@@ -107,7 +107,7 @@ def _time_words(unit: str | None) -> tuple[str, str]:
     """What follows a time of 1, and any other."""
     if unit is None:
         return "", ""
-    if seconds_in(unit) or unit == "cycle":
+    if seconds_in(unit.removeprefix("operating ")) or unit == "cycle":
         one = unit.strip().lower().removesuffix("s")
         return f" {one}", f" {one}s"
     return f" {unit}", f" {unit}"

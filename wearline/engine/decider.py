@@ -12,7 +12,7 @@ from wearline.engine.system.models import SystemDecisions, SystemReading
 from wearline.engine.system.scenario import SystemScenario
 
 MAX_BATCH_LEVELS = 20_000
-"""For systems: readings times components."""
+"""Where a level is slow to decide on: in systems, and under shocks that depend on wear."""
 
 
 def unit_reading(reading: Reading | SystemReading) -> Reading:
@@ -55,6 +55,13 @@ class Decider:
             answer, most = SystemDecisions, MAX_BATCH_LEVELS // len(self._scenario.components)
             if len(readings) > most:
                 raise InputError("readings", f"Send at most {most} readings of this system.")
+        elif (
+            (shocks := self._scenario.shocks)
+            and shocks.worn_rate is not None
+            and len(readings) > MAX_BATCH_LEVELS
+        ):
+            message = f"With a worn_rate, send at most {MAX_BATCH_LEVELS:,} readings at a time."
+            raise InputError("readings", message)
         decisions: list[Decision] = []
         try:
             for reading in readings:

@@ -11,10 +11,12 @@ def generated_files() -> dict[str, str]:
     """Their text, by path from the repository's root."""
     documents = {f"examples/{name}.json": body for name, body in BODIES.items()}
     documents["openapi/openapi.json"] = create_app().openapi()
-    return {
+    files = {
         path: json.dumps(document, indent=2, ensure_ascii=False) + "\n"
         for path, document in documents.items()
     }
+    history = Path(__file__).parent / "console" / "examples" / "history.csv"
+    return files | {"examples/history.csv": history.read_text(encoding="utf-8")}
 
 
 if __name__ == "__main__":

@@ -52,7 +52,7 @@ class FamilySearch:
         self._seed, self._progress, self._done = seed, progress, 0.0
         self._rng = np.random.default_rng(seed)
         self._size = len(space.axes)
-        self._known: dict[tuple[int, bytes], Figures | None] = {}
+        self._known: dict[tuple[int, bytes, int], Figures | None] = {}
         self._multipliers = [0.0] * len(goal.limits)
         self._margins = [FINAL_TOLERANCE] * len(goal.limits)
         self._best_within: Found | None = None
@@ -99,8 +99,9 @@ class FamilySearch:
             second = self._judged(within)
         return second if self._goal.is_met(second[2]) else judged
 
-    def score(self, refinement: int, point: Floats) -> float:
-        if (figures := self._figures(refinement, point)) is None:
+    def score(self, refinement: int, point: Floats, draw: int = 0) -> float:
+        """`draw` picks other random numbers, where the policy is simulated."""
+        if (figures := self._figures(refinement, point, draw)) is None:
             return REFUSED
         score = self._goal.log_value(figures)
         excesses = self._goal.excesses(figures)
@@ -226,24 +227,24 @@ class FamilySearch:
         self._progress(self._done)
         return point, policy, evaluate(self._asset, policy, "auto", self._seed, FINAL_TOLERANCE)
 
-    def _figures(self, refinement: int, point: Floats) -> Figures | None:
-        key = refinement, point.tobytes()
+    def _figures(self, refinement: int, point: Floats, draw: int = 0) -> Figures | None:
+        key = refinement, point.tobytes(), draw
         if key not in self._known:
             self._progress(self._done)
             try:
-                self._known[key] = self._price(refinement, self._rule(point))
+                self._known[key] = self._price(refinement, self._rule(point), draw)
             except InputError:
                 self._known[key] = None
         return self._known[key]
 
-    def _price(self, refinement: int, rule: Rule) -> Figures:
+    def _price(self, refinement: int, rule: Rule, draw: int) -> Figures:
         if not self._noisy and not self._lacks_solver(rule):
             fine, effort = self._solve(rule, refinement)
             if effort < math.inf:
                 return self._prices.figures(
                     numeric.extrapolate(self._solve(rule, refinement - 1)[0], fine)
                 )
-        rng = np.random.Generator(np.random.SFC64([self._seed, refinement]))
+        rng = np.random.Generator(np.random.SFC64([self._seed, refinement, draw]))
         effort = _SIMULATION_EFFORTS[min(refinement - self._coarse, 2)]
         tallies = simulate_tallies(self._asset.unit, rule, rng, effort, 1)
         return self._prices.figures(tallies[0])

@@ -91,20 +91,26 @@ def explore(
     return field
 
 
-def average_down(score: Score, start: Floats, rng: np.random.Generator, generations: int) -> Floats:
+def average_down(
+    score: Callable[[Floats, int], float], start: Floats, rng: np.random.Generator, generations: int
+) -> Floats:
     """A local search for a noisy score, by the cross-entropy method.
 
-    It returns a mean of good points, never the luckiest one.
+    `score` also takes a seed, which each generation shares and no other does.
+    It returns the mean of the later generations' good points, never the luckiest one.
     """
     size = start.size
     mean, covariance = start, np.eye(size) * 0.05**2
+    means = []
     for _ in range(generations):
-        steps = rng.multivariate_normal(np.zeros(size), covariance, 6 + 3 * size)
+        steps = rng.multivariate_normal(np.zeros(size), covariance, 12 + 2 * size)
         points = np.clip(np.vstack([mean + steps, mean - steps]), 0.0, 1.0)
-        good = points[np.argsort([score(point) for point in points])[: len(points) // 3]]
+        seed = int(rng.integers(1, 2**62))
+        good = points[np.argsort([score(point, seed) for point in points])[: len(points) // 3]]
         covariance = 0.6 * covariance + 0.4 * (good - mean).T @ (good - mean) / len(good)
         mean = good.mean(axis=0)
-    return mean
+        means.append(mean)
+    return np.asarray(np.mean(means[generations // 3 :], axis=0))
 
 
 def _score_of(found: Found) -> float:

@@ -64,7 +64,7 @@ def best_table(
         part = stage(progress, 1.0 - 0.7 * 0.3**attempt, 1.0 - 0.7 * 0.3 ** (attempt + 1))
         model.forget_refinements()
         for number in range(ROUNDS):
-            _solve(model, goal, correction, 8)
+            _solve(model, goal, correction, 10)
             model.refine(number, stage(part, 0.2 * number, 0.2 * number + 0.2))
         expected = _solve(model, goal, correction, 14)
         policy = model.policy()
@@ -77,11 +77,11 @@ def best_table(
         binds = expected[figure] * correction > 0.98 * limit
         if found <= limit:
             closest = policy, evaluation
-            if not binds or found > 0.98 * limit:
+            if not binds or found > 0.99 * limit:
                 break
         elif expected[figure] * correction > limit or (closest and attempt == 3):
             break
-        correction = found / max(expected[figure], 1e-300) * (1.0 + 0.003 * 3**attempt)
+        correction = found / max(expected[figure], 1e-300) * (1.0 + 5e-4 * 5**attempt)
     return closest or (policy, evaluation)
 
 

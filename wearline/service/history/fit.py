@@ -22,6 +22,7 @@ from wearline.service.history.upload import unpack
 from wearline.service.validation import explain
 
 _EVENTS = {None: READING, "repair": REPAIR, "replace": REPLACE}
+_RUNNING = {"operating", "operation", "running", "run", "runtime", "engine", "betriebsstunden"}
 _EPOCH = datetime(1970, 1, 1)
 
 
@@ -151,7 +152,10 @@ def _as_history(read: Rows, time_unit: str | None) -> tuple[History, str | None]
             times *= stated / wanted
             message = f"The file's times, in {read.time_unit}s, were converted to {time_unit}."
             read.warnings.append(Notice(code="time_unit_converted", message=message))
-        time_unit = time_unit or read.time_unit
+        if time_unit is None:
+            time_unit = read.time_unit
+            if stated and _RUNNING & set(names.words_of(read.columns.get("time", ""))):
+                time_unit = f"operating {time_unit}"  # a meter, which gives no calendar dates
     assets, asset_names = _number_assets(read)
     history = History(
         asset=np.array([assets[row.asset] for row in rows], dtype=np.int64),
