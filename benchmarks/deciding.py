@@ -17,7 +17,7 @@ from tests.support.live import Server
 from tests.support.processes import ROOT, Process, free_port, until
 from tests.support.services import require
 
-CONNECTIONS, SECONDS, ROUNDS = 16, 1, 3
+CONNECTIONS, SECONDS, ROUNDS = 16, 1, 5
 BATCH = 10_000
 
 
@@ -91,7 +91,7 @@ def under_load():
         sweep = {"scenario": body["scenario"], "family": "adaptive", "parameter": "repair.cost"}
         sweep["values"] = list(range(10, 110))
         idle, busy = [], []
-        for _ in range(ROUNDS):
+        for _ in range(3):
             jobs = [server.submit("/sweep", sweep) for _ in range(2)]
             until(lambda: server.metric("wearline_jobs_running") == 2, 60, "both workers")
             busy += [wrk(server, bodies)["p99"] for _ in range(2)]
@@ -116,7 +116,7 @@ def decide_plainly(plain, some):
 
 
 def batch():
-    """/decide/batch, beside the same decisions in SciPy. SciPy gets a sample of the readings."""
+    """/decide/batch, beside the same decisions in SciPy."""
     every = readings(BATCH)
     with scratch() as directory, Server(directory, workers=0) as server:
         for name, body in both_processes().items():
