@@ -5,7 +5,7 @@ import platform
 import re
 import sys
 import time
-from importlib.metadata import version
+from importlib.metadata import distributions
 from pathlib import Path
 
 import psutil
@@ -56,11 +56,13 @@ def setting():
     """The machine and the versions."""
     info = Path("/proc/cpuinfo")
     found = info.exists() and re.search(r"model name\s*: (.*)", info.read_text())
+    installed = {package.name.lower(): package.version for package in distributions()}
+    versions = [f"{name} {installed[name]}" for name in PACKAGES.split() if name in installed]
     return (
         f"{found.group(1) if found else platform.processor()}, {usable_cores()} cores, "
         f"{psutil.virtual_memory().total / 2**30:.0f} GiB, {platform.system()}; load average "
         f"{psutil.getloadavg()[0]:.1f} at the start.\nWearline {__version__}, Python "
-        f"{platform.python_version()}, {', '.join(f'{p} {version(p)}' for p in PACKAGES.split())}."
+        f"{platform.python_version()}, {', '.join(versions)}."
     )
 
 
