@@ -3,6 +3,7 @@
 import argparse
 import platform
 import re
+import signal
 import sys
 import time
 from importlib.metadata import distributions
@@ -80,6 +81,8 @@ def main():
     if unknown := [name for name in names if name not in every]:
         parser.error(f"There is no row {unknown[0]}. Choose from {', '.join(every)}.")
     print(f"{setting()}\n\n{HEAD}", flush=True)
+    # As on Ctrl-C, so that the servers, which have sessions of their own, are ended too.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     kernels.load()
     started = time.perf_counter()
     for name in names:
