@@ -6,7 +6,8 @@ from itertools import cycle, islice, product
 import numpy as np
 
 from benchmarks.measure import Row
-from tests.support.engine import optimize
+from benchmarks.searching import evolve
+from tests.support.engine import evaluate, optimize
 from tests.support.scenarios import PARAMETRIC, PROCESSES, random_policy, random_scenario
 from wearline.engine import api
 from wearline.engine.asset import Asset
@@ -14,7 +15,7 @@ from wearline.engine.evaluation import numeric
 from wearline.engine.evaluation.accounting import Prices
 from wearline.engine.policies import compile_rule
 from wearline.engine.policies.rule import is_monitored
-from wearline.engine.requests import EvaluateRequest
+from wearline.engine.requests import EvaluateRequest, OptimizeRequest
 
 SCATTER = (1e-3, 10.0)
 """The range of the wear's variance over one life, in squared distances to failure."""
@@ -45,6 +46,7 @@ def stated_errors(count=420):
 def optima(count=20):
     """Searches from two seeds against each other, and against the optimal table."""
     rng, spreads, gaps, beaten = np.random.default_rng(2026), [], [], 0
+    leads = []
     for process, shocks in islice(cycle(product(PROCESSES, ("none", "plain"))), count):
         scenario = random_scenario(rng, "optimal", process, shocks, SCATTER)
         table, best = optimize(scenario, "optimal").evaluation, math.inf
@@ -54,11 +56,19 @@ def optima(count=20):
             spreads.append(high.cost_rate / low.cost_rate - 1)
             beaten += low.cost_rate + low.error < table.cost_rate - table.error
             best = min(best, low.cost_rate)
+            if family == "adaptive":
+                evolved = evolve(OptimizeRequest(scenario=scenario, family=family), 0)
+                leads.append(evaluate(scenario, evolved).cost_rate / runs[0].cost_rate - 1)
         gaps.append(best / table.cost_rate - 1)
     agreeing = sum(spread <= 1e-3 for spread in spreads)
     yield Row(
         "Pairs of searches that agree to 0.1%",
         f"{agreeing} of {len(spreads)}; at worst {max(spreads):.2%} apart",
+    )
+    yield Row(
+        "`adaptive` optima over 0.1% better, and worse, than differential evolution's",
+        f"{sum(lead > 1e-3 for lead in leads)} of {count}, by up to {max(leads):.1%}; "
+        f"{sum(lead < -1e-3 for lead in leads)}, by up to {max(-min(leads), 0):.1%}",
     )
     yield Row("Families that beat the optimal table beyond the errors", f"{beaten}")
     yield Row(
