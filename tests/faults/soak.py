@@ -71,6 +71,12 @@ def unfinished(plant):
     return plant.api.metric("wearline_jobs_queued") + plant.api.metric("wearline_jobs_running")
 
 
+def may_kill(plant):
+    """A third death under one task fails its job on purpose, so a job that runs again is spared."""
+    running = plant.api.client.get("/jobs", params={"status": "running"}).json()["items"]
+    return all(job["attempts"] < 2 for job in running)
+
+
 def soak(plant, count, chance):
     """Returns whether all went well."""
     decisions, started = Decisions(plant.api.url), time.monotonic()
@@ -83,7 +89,7 @@ def soak(plant, count, chance):
         for _ in range(min(count - len(jobs), 6 - int(waiting))):
             jobs.append(submit(plant, len(jobs)))
             due += chance.random() < KILLS_A_JOB
-        if kills < due and chance.random() < 0.3:
+        if kills < due and chance.random() < 0.5 and may_kill(plant):
             with suppress(psutil.NoSuchProcess, IndexError):
                 chance.choice(workers(plant)).kill()
                 kills += 1
@@ -104,6 +110,9 @@ def soak(plant, count, chance):
     centiles = statistics.quantiles(decisions.seconds, n=100)
     print(f"  {time.monotonic() - started:.0f} s, {kills} workers killed")
     print(f"  jobs: {dict(statuses)}, {sum(job['attempts'] > 1 for _, job in ended)} run again")
+    for name, job in ended:
+        if job["error"]:
+            print(f"  a {name} job failed in attempt {job['attempts']}: {job['error']}")
     print(f"  like jobs have like results: {agree}")
     print(
         f"  decisions: {len(decisions.seconds)}, of which {decisions.failures} failed or differed"
