@@ -1,5 +1,6 @@
 """`wearline worker`: Celery's process pool around `run_task`."""
 
+import importlib
 import logging
 import os
 import socket
@@ -27,6 +28,7 @@ def work(settings: Settings) -> int:
     with closing(Database.from_settings(settings)) as database:
         migrate(database)
     kernels.load()  # before the fork, so that the children share it
+    importlib.import_module("scipy.optimize")  # else each child's first search waits a second
     process.lower_priority()
     app = celery_app(settings)
     shutdown = process.Shutdown()
