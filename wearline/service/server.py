@@ -47,7 +47,8 @@ def serve(settings: Settings, host: str, port: int, processes: int, allow_no_key
         ws="none",
         timeout_keep_alive=75,  # longer than proxies keep theirs, so that they close first
         timeout_graceful_shutdown=10,
-        timeout_worker_healthcheck=60,
+        # Long enough for a slow import. A process that dies during a check is missed for this long.
+        timeout_worker_healthcheck=20,
     )
     listener.listen(config.backlog)
     address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
