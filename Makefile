@@ -6,7 +6,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 LOCK = $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: serve test lint soak bench openapi lock
+.PHONY: serve test test-quick lint soak bench openapi lock
 
 serve: $(VENV)/run.installed
 	@exec $(BIN)/wearline serve --host $(HOST) --port $(PORT)
@@ -15,9 +15,15 @@ test: $(VENV)/dev.installed
 	$(BIN)/wearline compile
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
+# For everyday work: leaves out the tests that are marked slow.
+test-quick: $(VENV)/dev.installed
+	$(BIN)/wearline compile
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow" $(ARGS)
+
 lint: $(VENV)/dev.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 
 soak: $(VENV)/dev.installed

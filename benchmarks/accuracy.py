@@ -10,12 +10,13 @@ from benchmarks.searching import evolve
 from tests.support.engine import evaluate, optimize
 from tests.support.scenarios import PARAMETRIC, PROCESSES, random_policy, random_scenario
 from wearline.engine import api
-from wearline.engine.asset import Asset
-from wearline.engine.evaluation import numeric
-from wearline.engine.evaluation.accounting import Prices
 from wearline.engine.policies import compile_rule
 from wearline.engine.policies.rule import is_monitored
-from wearline.engine.requests import EvaluateRequest, OptimizeRequest
+from wearline.engine.requests import EvaluateRequest
+from wearline.engine.search.requests import OptimizeRequest
+from wearline.engine.unit import numeric
+from wearline.engine.unit.accounting import Prices
+from wearline.engine.wear.scaled import ScaledAsset
 
 SCATTER = (1e-3, 10.0)
 """The range of the wear's variance over one life, in squared distances to failure."""
@@ -31,7 +32,7 @@ def stated_errors(count=420):
         if found.method != "numeric":
             continue
         solved += 1
-        asset = Asset(request.unit)
+        asset = ScaledAsset(request.unit)
         rule = compile_rule(request.policy, asset)
         prices = Prices(asset, is_monitored(rule))
         finest = numeric.estimate(asset.unit, rule, prices, tolerance=3e-5)

@@ -2,7 +2,7 @@
 
 from fastapi import FastAPI, Response
 
-from wearline.service.fleet.deciding import DecideRequest
+from wearline.fleet.deciding import DecideRequest
 
 app = FastAPI(telemetry={"tracing": False, "metrics": False, "logs": False})
 

@@ -7,11 +7,11 @@ import numpy as np
 from benchmarks.measure import Row, agree, both_processes, digits, faster, in_turn, timed
 from benchmarks.plain import Simulation
 from wearline.engine import api
-from wearline.engine.asset import Asset
-from wearline.engine.evaluation.accounting import CORRECTIVE, PREVENTIVE, REPAIR
-from wearline.engine.evaluation.simulation import simulate_tallies
 from wearline.engine.policies import compile_rule
 from wearline.engine.requests import EvaluateRequest
+from wearline.engine.unit.accounting import CORRECTIVE, PREVENTIVE, REPAIR
+from wearline.engine.unit.simulator import simulate_tallies
+from wearline.engine.wear.scaled import ScaledAsset
 
 ACCURACY = 1e-3
 
@@ -74,7 +74,7 @@ def simulator():
     rng = np.random.Generator(np.random.SFC64(1))
     for name, body in both_processes().items():
         request = EvaluateRequest.model_validate(body)
-        asset = Asset(request.unit)
+        asset = ScaledAsset(request.unit)
         rule = compile_rule(request.policy, asset)
         [run] = in_turn(5, partial(simulate_tallies, asset.unit, rule, rng, 5e6))
         cycles = run.answer[:, [REPAIR, PREVENTIVE, CORRECTIVE]].sum()

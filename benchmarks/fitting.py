@@ -4,8 +4,8 @@ from functools import partial
 
 from benchmarks.measure import Row, agree, duration, faster, in_turn, timed
 from tests.fitting.simulated import fitted, simulate
-from wearline.service.history.answer import FitParameters
-from wearline.service.history.fit import fit_body
+from wearline.readers.fit import fit_body
+from wearline.readers.fit_models import FitParameters
 
 
 def gamma():

@@ -7,12 +7,12 @@ from scipy.optimize import differential_evolution
 
 from benchmarks.measure import Row, agree, case, duration, faster, in_turn
 from wearline.engine import api
-from wearline.engine.asset import Asset
-from wearline.engine.evaluation import numeric
-from wearline.engine.evaluation.accounting import Prices
-from wearline.engine.evaluation.evaluate import checked_rule, evaluate, mean_life
-from wearline.engine.requests import OptimizeRequest
-from wearline.engine.search.optimize import _space
+from wearline.engine.search.requests import OptimizeRequest
+from wearline.engine.unit import numeric
+from wearline.engine.unit.accounting import Prices
+from wearline.engine.unit.evaluate import checked_rule, evaluate, mean_life
+from wearline.engine.unit.optimize import _space
+from wearline.engine.wear.scaled import ScaledAsset
 
 SEEDS = 20
 SAME = 1e-4
@@ -25,7 +25,7 @@ def optimize(**request):
 
 def evolve(request, seed):
     """In Wearline's bounds and on its exploring meshes, until the population agrees to 0.1%."""
-    asset = Asset(request.unit)
+    asset = ScaledAsset(request.unit)
     prices, life = Prices(asset), mean_life(asset)
     space = _space(asset, request, life)
 
@@ -44,7 +44,9 @@ def contest(seed):
     request = OptimizeRequest.model_validate(asked)
     sides = in_turn(1, lambda: optimize(**asked).policy, partial(evolve, request, seed))
     return [
-        side._replace(answer=evaluate(Asset(request.unit), side.answer, tolerance=SAME).cost_rate)
+        side._replace(
+            answer=evaluate(ScaledAsset(request.unit), side.answer, tolerance=SAME).cost_rate
+        )
         for side in sides
     ]
 

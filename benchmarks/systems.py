@@ -7,7 +7,8 @@ import numpy as np
 
 from benchmarks.measure import Row, digits, duration, in_turn
 from wearline.engine import api
-from wearline.engine.requests import EvaluateRequest, OptimizeRequest
+from wearline.engine.requests import EvaluateRequest
+from wearline.engine.search.requests import OptimizeRequest
 
 SIZES = 2, 10, 50
 MOST_GROWTH = 1.5

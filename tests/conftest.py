@@ -20,6 +20,10 @@ def pytest_make_collect_report():
 
 def _fail_skip_in_ci(report):
     if report.skipped and os.environ.get("CI") == "true" and not hasattr(report, "wasxfail"):
+        from tests.support.public_data import ABSENT
+
+        if ABSENT in report.longrepr[2]:
+            return report
         report.outcome = "failed"
         report.longrepr = f"Under CI=true every test must run. {report.longrepr[2]}"
     return report

@@ -1,3 +1,3 @@
 """Wearline: when to inspect, repair or replace equipment that wears."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

@@ -1,4 +1,4 @@
-from wearline.service.cli import main
+from wearline.cli import main
 
 if __name__ == "__main__":
     main()

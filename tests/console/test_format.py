@@ -1,5 +1,9 @@
 """The rounding of figures."""
 
+import pytest
+
+pytestmark = pytest.mark.slow
+
 CASES = [
     ("number", [0.00167643], "0.00168"),
     ("number", [-1234567], "\u22121\u202f230\u202f000"),

@@ -12,6 +12,8 @@ from playwright.sync_api import expect
 from tests.support.live import Server
 from tests.support.processes import ROOT
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def from_wheel(browser, tmp_path):
@@ -23,7 +25,7 @@ def from_wheel(browser, tmp_path):
     # Only the engine comes from the checkout: under another path it would be compiled anew.
     with (site / "wearline/engine/__init__.py").open("a") as engine:
         engine.write(f"__path__ = [{str(ROOT / 'wearline/engine')!r}]\n")
-    (site / "wearline/service/console/origin.txt").write_text("wheel")
+    (site / "wearline/console/origin.txt").write_text("wheel")
     with Server(tmp_path, cwd=site) as server:
         assert server.client.get("/console/origin.txt").text == "wheel"
         yield server

@@ -7,6 +7,8 @@ from playwright.sync_api import expect
 
 from wearline.service.examples import PUMP, SCENARIO
 
+pytestmark = pytest.mark.slow
+
 LINEAR = {"base": 3, "per_wear": 0.1 + 0.2, "per_previous_wear": 0, "per_recovery": 1e-7}
 FULL = SCENARIO | {
     "shocks": {"rate": 1e-5, "worn_rate": 1e-4, "worn_level": 8, "ageing_exponent": 1.5},
@@ -114,7 +116,7 @@ def test_the_map_of_actions_shows_the_policy_s_own_levels(open_console, server):
         assert row == [None if now > left else inspect if now > 9 else work for now in cells["x"]]
 
 
-def test_a_system_is_optimised_plotted_and_decided(open_console, server):
+def test_a_system_is_optimized_plotted_and_decided(open_console, server):
     console = open_console(server, "costs")
     bearing, impeller = PUMP["components"]
     console.load(PUMP | {"components": [bearing, impeller | {"name": "<b>impeller</b>"}]})

@@ -6,6 +6,8 @@ from playwright.sync_api import expect
 from tests.support.live import Server
 from wearline.service.examples import BODIES, FOR_CONSOLE
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_page_allows_only_its_own_scripts_and_connections(client):
     rules = client.get("/").headers["content-security-policy"].split("; ")

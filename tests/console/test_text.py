@@ -5,9 +5,12 @@ import io
 import random
 from urllib.parse import quote
 
+import pytest
 from playwright.sync_api import expect
 
 from wearline.service.examples import POLICY, SCENARIO
+
+pytestmark = pytest.mark.slow
 
 MARKUP = '<b>x</b><a href="/y">z</a><img src=q>&amp;%{x}'
 UNIT = "<i>mm</i>"

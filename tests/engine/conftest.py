@@ -1,9 +1,9 @@
 import pytest
 
-from wearline.engine.evaluation import simulation
+from wearline.engine.unit import simulator
 
 
 @pytest.fixture
 def short_simulations(monkeypatch):
     """A tenth of the usual most effort. The intervals widen to match."""
-    monkeypatch.setattr(simulation, "BUDGET", simulation.BUDGET / 10)
+    monkeypatch.setattr(simulator, "BUDGET", simulator.BUDGET / 10)

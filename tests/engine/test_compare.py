@@ -5,7 +5,9 @@ import pytest
 from tests.support.engine import codes, compare, evaluate, optimize, sweep
 from tests.support.scenarios import UNIT_CASES
 from wearline.engine.errors import InputError
-from wearline.engine.search import optimize as optimizing
+from wearline.engine.unit import optimize as optimizing
+
+pytestmark = pytest.mark.slow
 
 PIPE = UNIT_CASES["pipe-wall"]["scenario"]
 HUYNH = UNIT_CASES["huynh-2021"]["scenario"]

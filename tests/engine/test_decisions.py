@@ -8,7 +8,7 @@ from tests.support.engine import codes, decide
 from tests.support.scenarios import UNIT_CASES
 from wearline.engine import api
 from wearline.engine.errors import InputError
-from wearline.engine.requests import DecideBatchRequest, RulRequest
+from wearline.engine.requests import InlineBatchRequest, RulRequest
 
 PIPE = UNIT_CASES["pipe-wall"]["scenario"]
 ADAPTIVE, PERIODIC, TIME_BASED = (e["policy"] for e in UNIT_CASES["pipe-wall"]["evaluations"])
@@ -111,7 +111,7 @@ def test_gauge_noise_is_answered_with_a_warning():
     ],
 )
 def test_a_batch_names_its_impossible_reading(reading, field):
-    request = DecideBatchRequest(scenario=PIPE, policy=ADAPTIVE, readings=[{"level": 8}, reading])
+    request = InlineBatchRequest(scenario=PIPE, policy=ADAPTIVE, readings=[{"level": 8}, reading])
     with pytest.raises(InputError) as refusal:
         api.Decider(request.scenario, request.policy).decide_all(request.readings)
     assert refusal.value.field == field

@@ -32,7 +32,7 @@ def test_pairings_without_a_solver_are_simulated(policy, short_simulations):
 
 
 def test_the_simulated_interval_covers_19_times_in_20(monkeypatch):
-    monkeypatch.setattr("wearline.engine.evaluation.simulation.BUDGET", 1e5)
+    monkeypatch.setattr("wearline.engine.unit.simulator.BUDGET", 1e5)
     truth = evaluate(PIPE, ADAPTIVE).cost_rate
     runs = [evaluate(PIPE, ADAPTIVE, "simulation", seed) for seed in range(300)]
     assert 0.91 < np.mean([abs(run.cost_rate - truth) <= run.error for run in runs]) < 0.99

@@ -6,7 +6,9 @@ from tests.support.engine import codes, evaluate, optimize
 from tests.support.scenarios import UNIT_CASES
 from wearline.engine import api
 from wearline.engine.errors import InputError
-from wearline.engine.requests import OptimizeRequest
+from wearline.engine.search.requests import OptimizeRequest
+
+pytestmark = pytest.mark.slow
 
 PIPE = UNIT_CASES["pipe-wall"]["scenario"]
 HUYNH = UNIT_CASES["huynh-2021"]["scenario"]

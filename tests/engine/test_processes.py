@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from wearline.engine.evaluation.waits import look_up_wait, tabulate_waits
-from wearline.engine.processes import life
-from wearline.engine.processes.law import KINDS, Law, above, below, bridge_below, make_law, tail
-from wearline.engine.processes.sampling import draw_crossing, draw_wear
+from wearline.engine.unit.waits import look_up_wait, tabulate_waits
+from wearline.engine.wear import life
+from wearline.engine.wear.law import KINDS, Law, above, below, bridge_below, make_law, tail
+from wearline.engine.wear.sampling import draw_crossing, draw_wear
 
 pytestmark = pytest.mark.parametrize("process", KINDS)
 

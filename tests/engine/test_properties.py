@@ -13,12 +13,14 @@ from tests.support.scenarios import (
     random_policy,
     random_scenario,
 )
-from wearline.engine.asset import Asset
-from wearline.engine.evaluation import numeric
-from wearline.engine.evaluation.accounting import Prices
 from wearline.engine.policies import compile_rule
 from wearline.engine.policies.rule import is_monitored
 from wearline.engine.requests import EvaluateRequest
+from wearline.engine.unit import numeric
+from wearline.engine.unit.accounting import Prices
+from wearline.engine.wear.scaled import ScaledAsset
+
+pytestmark = pytest.mark.slow
 
 FAMILIES = [*PARAMETRIC, "optimal"]
 UNITS = [
@@ -55,7 +57,7 @@ def test_the_numeric_error_is_honest(family, process):
     for seed in range(3):
         scenario, policy = drawn(family, process, seed, "none")
         request = EvaluateRequest(scenario=scenario, policy=policy)
-        asset = Asset(request.scenario)
+        asset = ScaledAsset(request.scenario)
         rule = compile_rule(request.policy, asset)
         prices = Prices(asset, is_monitored(rule))
         fine = numeric.estimate(asset.unit, rule, prices, tolerance=3e-5)

@@ -8,10 +8,12 @@ import pytest
 
 from tests.support.engine import assert_agree, decide, evaluate, optimize, unwatched
 from tests.support.scenarios import PROCESSES, UNIT_CASES, random_scenario
-from wearline.engine.asset import Asset
 from wearline.engine.errors import InputError
-from wearline.engine.requests import OptimizeRequest
-from wearline.engine.search import table
+from wearline.engine.search.requests import OptimizeRequest
+from wearline.engine.unit import table
+from wearline.engine.wear.scaled import ScaledAsset
+
+pytestmark = pytest.mark.slow
 
 HUYNH = UNIT_CASES["huynh-2021"]["scenario"]
 
@@ -32,7 +34,7 @@ def test_it_beats_the_published_families_also_when_simulated(best):
 
 def test_halving_the_grid_step_changes_next_to_nothing(best):
     request = OptimizeRequest(scenario=HUYNH, family="optimal")
-    asset = Asset(request.scenario)
+    asset = ScaledAsset(request.scenario)
     rows, positions = table.grid(asset)
     _, finer = table.best_table(asset, request, unwatched, (2 * rows, 2 * positions))
     assert finer.cost_rate == pytest.approx(best.evaluation.cost_rate, rel=1e-3)

@@ -12,11 +12,11 @@ from numba.core import event
 from tests.support.engine import decide, evaluate, optimize
 from tests.support.scenarios import PARAMETRIC, random_scenario
 from wearline.engine import api
-from wearline.engine.evaluation import simulation
+from wearline.engine.unit import simulator
 from wearline.engine.requests import SimulateRequest
 
 api.warm_up()
-simulation.BUDGET = 1e4
+simulator.BUDGET = 1e4
 with event.install_recorder("numba:compile") as recorder:
     for family in [*PARAMETRIC, "optimal"]:
         rng = np.random.default_rng(0)

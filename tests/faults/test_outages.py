@@ -9,6 +9,8 @@ from tests.support.processes import until
 from wearline.settings import Settings
 from wearline.workers.broker import TASK, celery_app
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def plant(tmp_path_factory):

@@ -5,12 +5,15 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import httpx
+import pytest
 
 from tests.support import scripted
 from tests.support.live import Server, wearline
 from tests.support.plant import A_MINUTE, until_ended
 from tests.support.processes import until
 from wearline.service.examples import BODIES
+
+pytestmark = pytest.mark.slow
 
 
 def test_processes_that_start_together_migrate_once(tmp_path, database_url):

@@ -9,6 +9,8 @@ from tests.support import scripted
 from tests.support.plant import A_MINUTE, Plant, until_ended
 from tests.support.processes import until
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module", params=["local", "celery"])
 def plant(request, tmp_path_factory):

@@ -12,7 +12,7 @@ from tests.fitting.simulated import codes, fitted, history_of, simulate, simulat
 from wearline.engine.errors import InputError
 from wearline.engine.fitting import fit as fitting
 from wearline.engine.fitting.history import READING, REPAIR, REPLACE
-from wearline.engine.processes.law import GAMMA
+from wearline.engine.wear.law import GAMMA
 
 
 @pytest.mark.parametrize("noise", [0, 1])

@@ -7,6 +7,8 @@ import pytest
 
 from tests.fitting.simulated import codes, fitted, simulate, simulate_repairs, study
 
+pytestmark = pytest.mark.slow
+
 GAUGES = {"clean": (0, 0), "noisy": (1, 0), "rounded": (0, 2)}
 PROCESSES = pytest.mark.parametrize("process", ["gamma", "inverse_gaussian"])
 

@@ -8,12 +8,12 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from tests.support.fleet import ADAPTIVE, PERIODIC, PUMP, THRESHOLD, day
-from wearline.service.fleet import assets, plans, recording
-from wearline.service.fleet.catalog import Catalog
-from wearline.service.fleet.facts import Report
-from wearline.service.fleet.models import AssetRequest, HistoryQuery
-from wearline.service.fleet.recording import Entry
-from wearline.service.fleet.worklist import Worklist, WorkQuery
+from wearline.engine.tracking.events import Report
+from wearline.fleet import assets, plans, recording
+from wearline.fleet.catalog import Catalog
+from wearline.fleet.models import AssetRequest, HistoryQuery
+from wearline.fleet.recording import Entry
+from wearline.fleet.worklist import Worklist, WorkQuery
 
 EXAMPLES = int(os.environ.get("ORDER_EXAMPLES", "25"))
 PLANS = [

@@ -3,7 +3,7 @@
 import asyncio
 import threading
 
-from wearline.service.fleet.catalog import Catalog
+from wearline.fleet.catalog import Catalog
 
 
 class Counting(Catalog):

@@ -20,6 +20,8 @@ from tests.support.fleet import (
 from tests.support.live import Server
 from wearline.service.examples import SCENARIO
 
+pytestmark = pytest.mark.slow
+
 
 class ByHand:
     """An asset, with what its CMMS would otherwise have to remember."""

@@ -12,6 +12,8 @@ from wearline.service.problems import ProblemError
 from wearline.service.server import _bind
 from wearline.settings import Settings
 
+pytestmark = pytest.mark.slow
+
 FIRST, SECOND, READER = "key-one-3f9a", "key-two-77c1", "key-reader-b2e4"
 OPERATIONS = [
     (method.upper(), re.sub("{.*?}", "x", path))

@@ -5,6 +5,8 @@ import pytest
 from tests.support.live import wearline
 from tests.support.processes import free_port
 
+pytestmark = pytest.mark.slow
+
 
 def test_migrate(tmp_path):
     assert "has been migrated" in wearline(tmp_path, "migrate").stdout

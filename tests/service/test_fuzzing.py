@@ -14,6 +14,8 @@ from tests.support.live import Server
 from wearline.service.app import create_app
 from wearline.service.examples import BODIES
 
+pytestmark = pytest.mark.slow
+
 A_HANG = 60
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "10"))
 SEED = int(os.environ.get("FUZZ_SEED", "1"))

@@ -4,6 +4,8 @@ from tests.support.live import Server
 from tests.support.problems import refusal
 from wearline.service.examples import BODIES
 
+pytestmark = pytest.mark.slow
+
 BODY = BODIES["optimize"]
 
 

@@ -10,13 +10,16 @@ import pytest
 
 from tests.support.live import Server
 from tests.support.problems import refusal
-from wearline.engine.policies.opportunistic import MAX_COMPONENTS
-from wearline.engine.requests import MAX_READINGS, MAX_SWEEP_POINTS, MAX_TIMES
+from wearline.engine.requests import MAX_READINGS, MAX_TIMES
+from wearline.engine.search.requests import MAX_SWEEP_POINTS
+from wearline.engine.system_scenario import MAX_COMPONENTS
 from wearline.service import limits
 from wearline.service.context import AppContext
 from wearline.service.examples import BODIES, POLICY, PUMP, PUMP_POLICY, SCENARIO
 from wearline.service.problems import ProblemError
 from wearline.settings import Settings
+
+pytestmark = pytest.mark.slow
 
 HEADROOM = 1536 * limits.MEBIBYTE
 A_HANG = 60

@@ -7,11 +7,14 @@ import sys
 import zipfile
 
 import httpx
+import pytest
 import yaml
 
 from tests.support.live import Server
 from tests.support.processes import ROOT, until
 from wearline.settings import Settings
+
+pytestmark = pytest.mark.slow
 
 COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())
 DOCKERFILE = (ROOT / "Dockerfile").read_text()

@@ -6,6 +6,8 @@ from tests.support.processes import ROOT
 from wearline.service.app import create_app
 from wearline.service.generate import generated_files
 
+pytestmark = pytest.mark.slow
+
 OPERATIONS = {
     f"{method.upper()} {path}": operation
     for path, operations in create_app().openapi()["paths"].items()

@@ -12,6 +12,8 @@ from tests.support.fleet import day, ok
 from tests.support.live import Server
 from wearline import __version__
 
+pytestmark = pytest.mark.slow
+
 
 def assert_holds(now, then, place):
     """Later releases may add fields, but neither drop nor change any."""

@@ -3,13 +3,8 @@
 import pytest
 
 from wearline.engine import api
-from wearline.engine.requests import (
-    CompareRequest,
-    DecideRequest,
-    EvaluateRequest,
-    OptimizeRequest,
-    SweepRequest,
-)
+from wearline.engine.requests import EvaluateRequest, InlineDecideRequest
+from wearline.engine.search.requests import CompareRequest, OptimizeRequest, SweepRequest
 
 FIGURES = {
     "cost_rate": "error",
@@ -23,7 +18,7 @@ def unwatched(done):
 
 
 def decide(scenario, policy, **reading):
-    request = DecideRequest(scenario=scenario, policy=policy, reading=reading)
+    request = InlineDecideRequest(scenario=scenario, policy=policy, reading=reading)
     return api.Decider(request.scenario, request.policy).decide(request.reading)
 
 

@@ -11,7 +11,7 @@ import sys
 import time
 from pathlib import Path
 
-from wearline.service.cli import main
+from wearline.cli import main
 from wearline.service.examples import BODIES, SCENARIO
 from wearline.workers import kinds
 

@@ -5,7 +5,8 @@ import json
 from pathlib import Path
 
 from wearline.engine import api
-from wearline.engine.requests import DecideRequest, EvaluateRequest, OptimizeRequest
+from wearline.engine.requests import EvaluateRequest, InlineDecideRequest
+from wearline.engine.search.requests import OptimizeRequest
 from wearline.service.examples import PUMP, PUMP_POLICY
 
 CASES = {
@@ -41,7 +42,7 @@ def optimize(scenario, progress=lambda done: None, **more):
 
 
 def decide(reading, scenario=PUMP, policy=PUMP_POLICY):
-    request = DecideRequest(scenario=scenario, policy=policy, reading=reading)
+    request = InlineDecideRequest(scenario=scenario, policy=policy, reading=reading)
     return api.Decider(request.scenario, request.policy).decide(request.reading)
 
 

@@ -16,8 +16,8 @@ from tests.system.helpers import (
 from wearline.engine.policies.opportunistic import Opportunistic
 from wearline.engine.system import evaluate as evaluation
 from wearline.engine.system.run import Run
-from wearline.engine.system.scenario import SystemScenario
 from wearline.engine.system.system import Schedule, System
+from wearline.engine.system_scenario import SystemScenario
 from wearline.service.examples import PUMP, PUMP_POLICY
 
 
@@ -97,7 +97,7 @@ def test_weighing_failures_changes_the_noise_and_not_the_mean():
     system = System(SystemScenario(**scenario))
     run = Run(system, system.schedule(Opportunistic(**opportunistic(1.5, 6, 6))), [0], {"failures"})
     tally = run.stretches(40, 80_000)
-    luck, counted = tally.parts["luck"], tally.parts["corrective"]
+    luck, counted = tally.parts["control"], tally.parts["corrective"]
     assert np.all(np.abs(luck.mean(axis=0)) < 4 * luck.std(axis=0) / np.sqrt(40))
     assert np.all((counted + luck).std(axis=0) < 0.6 * counted.std(axis=0))
 

@@ -14,21 +14,24 @@ from tests.system.helpers import (
 )
 from wearline.engine import api
 from wearline.engine.errors import InputError
-from wearline.engine.requests import CompareRequest, OptimizeRequest
-from wearline.engine.system import optimise, scan, search
+from wearline.engine.search.requests import CompareRequest, OptimizeRequest
+from wearline.engine.system import family_search, scan
+from wearline.engine.system import optimize as optimizing
 from wearline.service.examples import PUMP, PUMP_POLICY
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture
 def hasty(monkeypatch):
     """A tenth of the work, for what does not need the last tenth of a percent."""
     for name in ("_ROUGH_STEP", "_RACE", "_FINE_STEP", "FINAL_WORK", "_LONGEST_FINAL"):
-        monkeypatch.setattr(optimise, name, getattr(optimise, name) // 10)
-    monkeypatch.setattr(optimise, "_SCAN_TRIAL", optimise._SCAN_TRIAL // 4)
-    monkeypatch.setattr(optimise, "_VALLEYS", 1)
+        monkeypatch.setattr(family_search, name, getattr(family_search, name) // 10)
+    monkeypatch.setattr(family_search, "_SCAN_TRIAL", family_search._SCAN_TRIAL // 4)
+    monkeypatch.setattr(family_search, "_VALLEYS", 1)
     monkeypatch.setattr(scan, "_COARSE", 6)
     monkeypatch.setattr(scan, "_FINE", 2)
-    monkeypatch.setattr(search, "FINAL_WORK", optimise.FINAL_WORK)
+    monkeypatch.setattr(optimizing, "FINAL_WORK", family_search.FINAL_WORK)
 
 
 @functools.cache

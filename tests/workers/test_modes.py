@@ -5,8 +5,10 @@ import pytest
 from tests.support.live import Server, Worker
 from wearline.service.examples import BODIES, READING, SCENARIO
 
+pytestmark = pytest.mark.slow
 
-def optimise_and_decide(server):
+
+def optimize_and_decide(server):
     optimum = server.result(server.submit("/optimize", BODIES["optimize"]))
     # The best known policy for this scenario costs 30.6773, with a standard error of 0.0041.
     assert optimum["evaluation"]["cost_rate"] <= 30.6773 * 1.001 + 4 * 0.0041
@@ -18,14 +20,14 @@ def optimise_and_decide(server):
 
 
 def test_on_sqlite_and_local_workers(server):
-    optimise_and_decide(server)
+    optimize_and_decide(server)
 
 
 def test_on_postgresql_redis_and_celery(tmp_path, postgres, redis_server):
     settings = {"database_url": postgres.new_database(), "broker_url": redis_server.url}
     with Server(tmp_path, **settings) as server, Worker(tmp_path, **settings):
         assert server.workers() == []
-        optimise_and_decide(server)
+        optimize_and_decide(server)
     assert not (tmp_path / "wearline.db").exists()
 
 

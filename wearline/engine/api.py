@@ -2,33 +2,33 @@
 
 from functools import partial
 
-from wearline.engine.asset import Asset
 from wearline.engine.decider import Decider, system_reading, unit_reading
-from wearline.engine.deciding import remaining_life as life
-from wearline.engine.deciding.models import RemainingLife
-from wearline.engine.evaluation import evaluate as evaluation
-from wearline.engine.evaluation.models import Evaluation, Path
-from wearline.engine.evaluation.path import simulate_path
 from wearline.engine.fitting import fit as fitting
 from wearline.engine.jit import CACHE_DIRECTORY
+from wearline.engine.models.decisions import RemainingLife
+from wearline.engine.models.evaluations import Evaluation, Path
+from wearline.engine.models.systems import SystemPath
+from wearline.engine.policies import AnyPolicy
 from wearline.engine.requests import (
-    CompareRequest,
-    DecideRequest,
     EvaluateRequest,
-    OptimizeRequest,
+    InlineDecideRequest,
     RulRequest,
     SimulateRequest,
-    SweepRequest,
 )
-from wearline.engine.search import compare as comparing
-from wearline.engine.search import optimize as optimizing
-from wearline.engine.search import sweep, table
+from wearline.engine.search import sweep
 from wearline.engine.search.models import Comparison, Optimum, Progress, SweepBase, SweepPoint
+from wearline.engine.search.requests import CompareRequest, OptimizeRequest, SweepRequest
 from wearline.engine.search.sweep import sweep_result
 from wearline.engine.system import api as systems
-from wearline.engine.system.models import SystemPath
-from wearline.engine.system.scenario import SystemScenario
 from wearline.engine.system.system import System
+from wearline.engine.system_scenario import AnyScenario, SystemScenario
+from wearline.engine.unit import compare as comparing
+from wearline.engine.unit import evaluate as evaluation
+from wearline.engine.unit import optimize as optimizing
+from wearline.engine.unit import table
+from wearline.engine.unit.path import simulate_path
+from wearline.engine.wear import remaining_life as life
+from wearline.engine.wear.scaled import ScaledAsset
 
 __all__ = [
     "Decider",
@@ -52,13 +52,15 @@ def remaining_life(request: RulRequest) -> RemainingLife:
     scenario, reading = request.scenario, request.reading
     if isinstance(scenario, SystemScenario):
         return systems.remaining_life(System(scenario), system_reading(reading), request.times)
-    return life.remaining_life(Asset(scenario), unit_reading(reading), request.times)
+    return life.remaining_life(ScaledAsset(scenario), unit_reading(reading), request.times)
 
 
 def evaluate(request: EvaluateRequest) -> Evaluation:
     if isinstance(request.scenario, SystemScenario):
-        return systems.evaluate(System(request.scenario), request)
-    asset = Asset(request.scenario)
+        return systems.evaluate(
+            System(request.scenario), request.policy, request.method, request.seed
+        )
+    asset = ScaledAsset(request.scenario)
     return evaluation.evaluate(asset, request.policy, request.method, request.seed)
 
 
@@ -66,7 +68,7 @@ def simulate(request: SimulateRequest) -> Path | SystemPath:
     asked = request.policy, request.horizon, request.seed
     if isinstance(request.scenario, SystemScenario):
         return systems.simulate_path(System(request.scenario), *asked)
-    return simulate_path(Asset(request.scenario), *asked)
+    return simulate_path(ScaledAsset(request.scenario), *asked)
 
 
 def check(request: OptimizeRequest | CompareRequest | SweepRequest) -> None:
@@ -104,7 +106,11 @@ def sweep_point(
     return sweep.sweep_point(request, base, index, _SOLVER, progress)
 
 
-_SOLVER = sweep.Solver(check, optimize, partial(compare, with_value=False), evaluate)
+def _evaluate_policy(scenario: AnyScenario, policy: AnyPolicy, seed: int) -> Evaluation:
+    return evaluate(EvaluateRequest(scenario=scenario, policy=policy, seed=seed))
+
+
+_SOLVER = sweep.Solver(check, optimize, partial(compare, with_value=False), _evaluate_policy)
 
 
 def is_compiled() -> bool:
@@ -127,13 +133,13 @@ def warm_up() -> None:
     }
     asked = {"scenario": scenario, "policy": adaptive}
     reading = {"reading": {"level": 0.5}}
-    decide = DecideRequest.model_validate(asked | reading)
+    decide = InlineDecideRequest.model_validate(asked | reading)
     Decider(decide.scenario, decide.policy).decide(decide.reading)
     remaining_life(RulRequest.model_validate({"scenario": scenario} | reading))
     simulate(SimulateRequest.model_validate(asked | {"horizon": 20}))
     check(OptimizeRequest.model_validate({"scenario": scenario, "family": "adaptive"}))
-    evaluation.warm_up(Asset(decide.unit), decide.policy)
-    table.warm_up(Asset(decide.unit))
+    evaluation.warm_up(ScaledAsset(decide.unit), decide.policy)
+    table.warm_up(ScaledAsset(decide.unit))
     systems.warm_up()
     fitting.warm_up()
     _COMPILED.touch()

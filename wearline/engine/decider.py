@@ -2,17 +2,14 @@
 
 from collections.abc import Sequence
 
-from wearline.engine.deciding import decide
-from wearline.engine.deciding.models import Decision, Decisions, Reading
 from wearline.engine.errors import InputError
+from wearline.engine.models.decisions import Decision, Decisions, Reading
+from wearline.engine.models.systems import SystemDecisions, SystemReading
 from wearline.engine.policies.base import Policy
 from wearline.engine.scenario import Scenario
 from wearline.engine.system.decide import SystemDecider
-from wearline.engine.system.models import SystemDecisions, SystemReading
-from wearline.engine.system.scenario import SystemScenario
-
-MAX_BATCH_LEVELS = 20_000
-"""Where a level is slow to decide on: in systems, and under shocks that depend on wear."""
+from wearline.engine.system_scenario import SystemScenario
+from wearline.engine.unit.decide import UnitDecider
 
 
 def unit_reading(reading: Reading | SystemReading) -> Reading:
@@ -37,9 +34,8 @@ class Decider:
     """A scenario and a policy, checked once and then ready for any number of readings."""
 
     def __init__(self, scenario: Scenario | SystemScenario, policy: Policy) -> None:
-        self._scenario = scenario
         self._decider = (
-            decide.Decider(scenario, policy)
+            UnitDecider(scenario, policy)
             if isinstance(scenario, Scenario)
             else SystemDecider(scenario, policy)
         )
@@ -50,18 +46,9 @@ class Decider:
         return self._decider.decide(unit_reading(reading))
 
     def decide_all(self, readings: Sequence[Reading | SystemReading]) -> Decisions:
-        answer = Decisions
-        if isinstance(self._scenario, SystemScenario):
-            answer, most = SystemDecisions, MAX_BATCH_LEVELS // len(self._scenario.components)
-            if len(readings) > most:
-                raise InputError("readings", f"Send at most {most} readings of this system.")
-        elif (
-            (shocks := self._scenario.shocks)
-            and shocks.worn_rate is not None
-            and len(readings) > MAX_BATCH_LEVELS
-        ):
-            message = f"With a worn_rate, send at most {MAX_BATCH_LEVELS:,} readings at a time."
-            raise InputError("readings", message)
+        if len(readings) > self._decider.largest_batch:
+            raise InputError("readings", self._decider.refuse_batch())
+        answer = SystemDecisions if isinstance(self._decider, SystemDecider) else Decisions
         decisions: list[Decision] = []
         try:
             for reading in readings:

@@ -11,7 +11,7 @@ from fastapi_offline import FastAPIOffline
 from wearline import __version__
 from wearline.service import problems, routes, specification
 from wearline.service.context import AppContext
-from wearline.service.gate import Gate
+from wearline.service.middleware import RequestMiddleware
 
 _DESCRIPTION = """\
 Tells a plant when to inspect, repair or replace equipment that wears.
@@ -49,7 +49,7 @@ def create_app(context: AppContext | None = None) -> FastAPI:
         app.include_router(router)
     if context:
         every = [route for router in routers for route in router.routes]
-        app.add_middleware(Gate, settings=context.settings, routes=every)
+        app.add_middleware(RequestMiddleware, settings=context.settings, routes=every)
     specification.install(app)
     return app
 

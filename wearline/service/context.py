@@ -12,7 +12,7 @@ from typing import Annotated, TypeVar
 
 from fastapi import Depends, Request
 
-from wearline.service.fleet.catalog import Catalog
+from wearline.fleet.catalog import Catalog
 from wearline.service.limits import MAX_COMPUTATIONS
 from wearline.service.problems import ProblemError
 from wearline.settings import Settings, usable_cores

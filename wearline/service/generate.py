@@ -15,7 +15,7 @@ def generated_files() -> dict[str, str]:
         path: json.dumps(document, indent=2, ensure_ascii=False) + "\n"
         for path, document in documents.items()
     }
-    history = Path(__file__).parent / "console" / "examples" / "history.csv"
+    history = Path(__file__).parents[1] / "console" / "examples" / "history.csv"
     return files | {"examples/history.csv": history.read_text(encoding="utf-8")}
 
 

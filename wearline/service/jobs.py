@@ -17,8 +17,8 @@ from wearline.engine import api
 from wearline.engine.errors import InputError
 from wearline.engine.schema import Model
 from wearline.engine.search.models import Comparison, Optimum, Sweep
+from wearline.fleet.paging import Page, PageQuery
 from wearline.service.context import AppContext, Context
-from wearline.service.paging import Page, PageQuery
 from wearline.service.problems import ProblemError
 from wearline.store import jobs
 from wearline.store.database import Database

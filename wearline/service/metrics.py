@@ -18,7 +18,7 @@ from prometheus_client.multiprocess import MultiProcessCollector
 from prometheus_client.process_collector import ProcessCollector
 from prometheus_client.registry import Collector
 
-from wearline.engine.policies.base import Step
+from wearline.engine.models.decisions import Step
 from wearline.store import jobs
 from wearline.store.database import UNAVAILABLE, Database
 from wearline.workers.kinds import Kind

@@ -13,9 +13,10 @@ from starlette.requests import ClientDisconnect
 
 from wearline.engine.errors import InputError
 from wearline.engine.schema import Model
-from wearline.service.history.models import ChoiceError, TooLargeError
-from wearline.service.validation import FieldError, explain
+from wearline.fleet.errors import FleetError, NotFoundError
+from wearline.readers.models import ChoiceError, TooLargeError
 from wearline.store.database import UNAVAILABLE, cause
+from wearline.validation.fields import FieldError, explain
 
 log = logging.getLogger(__name__)
 
@@ -71,8 +72,15 @@ def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
 
 
 def install(app: FastAPI) -> None:
-    """Any other error goes on to the gate, which also answers with a problem."""
-    expected = (ProblemError, InputError, RequestValidationError, HTTPException, ClientDisconnect)
+    """Any other error goes on to the middleware, which also answers with a problem."""
+    expected = (
+        ProblemError,
+        InputError,
+        FleetError,
+        RequestValidationError,
+        HTTPException,
+        ClientDisconnect,
+    )
     for kind in (*expected, *UNAVAILABLE):
         app.add_exception_handler(kind, _handle)
 
@@ -90,6 +98,8 @@ def as_problem(request: Request, error: Exception) -> ProblemError:
         choices = error.choices if isinstance(error, ChoiceError) else None
         field = error.field or "body"
         return invalid([FieldError(field=field, message=error.message, choices=choices)])
+    if isinstance(error, FleetError):
+        return ProblemError(404 if isinstance(error, NotFoundError) else 409, error.detail)
     if isinstance(error, RequestValidationError):
         return invalid(_explain_request(request, error))
     if isinstance(error, HTTPException):

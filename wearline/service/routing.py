@@ -9,14 +9,16 @@ from fastapi import Request, Response, params
 from fastapi.routing import APIRoute
 from pydantic import BaseModel, ValidationError
 from starlette.requests import ClientDisconnect
+from starlette.routing import Match
+from starlette.types import Scope
 
-from wearline.engine.deciding.models import Decision, Decisions
+from wearline.engine.models.decisions import Decision, Decisions
 from wearline.service import metrics
 from wearline.service.context import AppContext
 from wearline.service.limits import MAX_JSON_VALUES
 from wearline.service.problems import ProblemError, invalid
-from wearline.service.validation import FieldError, explain
-from wearline.service.wording import not_json
+from wearline.validation.fields import FieldError, explain
+from wearline.validation.messages import not_json
 
 _Handler = Callable[[Request], Coroutine[Any, Any, Response]]
 _Body = TypeVar("_Body", bound=BaseModel)
@@ -138,3 +140,22 @@ def _admitted(body: bytes) -> bytes:
 
 def _bad_body(message: str) -> ProblemError:
     return invalid([FieldError(field="body", message=message)])
+
+
+class NamedRoute(JsonRoute):
+    """A route whose path holds a name that may contain slashes.
+
+    Routing sees the decoded path, in which the asset `A%2Fhistory` looks like the history of `A`.
+    So what follows the name must be spelt out in the path as it was sent.
+    """
+
+    def matches(self, scope: Scope) -> tuple[Match, Scope]:
+        try:
+            match, found = super().matches(scope)
+        except ValueError:  # a number with too many digits for Python
+            return Match.NONE, {}
+        if match is not Match.NONE and (suffix := self.path.partition(":path}")[2]):
+            sent = (scope.get("raw_path") or scope["path"].encode()).partition(b"?")[0]
+            if any(b"%2f" in part for part in sent.lower().split(b"/")[-suffix.count("/") :]):
+                return Match.NONE, {}
+        return match, found

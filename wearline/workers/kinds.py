@@ -6,8 +6,8 @@ from typing import Literal
 from pydantic import BaseModel
 
 from wearline.engine import api
-from wearline.engine.requests import CompareRequest, OptimizeRequest, SweepRequest
 from wearline.engine.search.models import SweepBase, SweepPoint
+from wearline.engine.search.requests import CompareRequest, OptimizeRequest, SweepRequest
 from wearline.store.tasks import Task
 
 Kind = Literal["optimize", "compare", "sweep"]

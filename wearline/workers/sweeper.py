@@ -36,7 +36,7 @@ class Sweeper:
 
     def start(self) -> None:
         if self._settings.broker_url:
-            from wearline.workers.broker import Broker  # Celery is slow to import
+            from wearline.workers.broker import Broker
 
             self._dispatcher = Broker(self._settings, self._database)
         else:

@@ -6,9 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from wearline.engine.asset import say
 from wearline.engine.errors import InputError
-from wearline.engine.fitting import blemishes, plots, remarks, repairs, suitability
+from wearline.engine.fitting import notices, outliers, plots, repairs, suitability
 from wearline.engine.fitting.cycles import Cycles, find_cycles
 from wearline.engine.fitting.estimating import estimate
 from wearline.engine.fitting.gauge import Gauge, judge_gauge, quiet_gauge
@@ -16,9 +15,10 @@ from wearline.engine.fitting.history import History, sort
 from wearline.engine.fitting.intervals import intervals
 from wearline.engine.fitting.models import Candidate, FitOptions, FittedIndicator, WearFit
 from wearline.engine.fitting.steps import Estimate, Parameters, Residuals, Steps
-from wearline.engine.processes.law import GAMMA, INVERSE_GAUSSIAN, KINDS
 from wearline.engine.scenario import Degradation, Indicator, Process
 from wearline.engine.schema import LARGEST, Notice
+from wearline.engine.wear.law import GAMMA, INVERSE_GAUSSIAN, KINDS
+from wearline.engine.wording import say
 
 _PROCESSES: dict[int, Process] = {GAMMA: "gamma", INVERSE_GAUSSIAN: "inverse_gaussian"}
 
@@ -41,11 +41,11 @@ class _Fitting:
 
     def __init__(self, cycles: Cycles, options: FitOptions) -> None:
         self.cycles, self.options = cycles, options
-        self.warnings = remarks.on_history(cycles, options)
+        self.warnings = notices.on_history(cycles, options)
         steps = cycles.steps()
         _check_steps(steps, cycles.fuzz)
-        steps, slips = blemishes.bridge_slips(steps, cycles.resolution)
-        steps, stalls = blemishes.bridge_stalls(steps, cycles.resolution, cycles.fuzz)
+        steps, slips = outliers.bridge_slips(steps, cycles.resolution)
+        steps, stalls = outliers.bridge_stalls(steps, cycles.resolution, cycles.fuzz)
         self.warnings += slips + stalls
         _check_steps(steps, cycles.fuzz)
         time_unit, self.wear_unit = float(steps.time.mean()), math.sqrt(np.mean(steps.wear**2))
@@ -162,7 +162,7 @@ class _Fitting:
             ),
             plot=plots.plot(best.kind, cycles, found.mean_rate, found.variance_rate),
         )
-        result.warnings = remarks.on_fit(result, self.steps) + self.warnings + repair.warnings
+        result.warnings = notices.on_fit(result, self.steps) + self.warnings + repair.warnings
         result.warnings += _check_scale(result)
         return result
 

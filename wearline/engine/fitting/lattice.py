@@ -2,6 +2,15 @@
 
 The true wear is a hidden Markov chain. A forward filter integrates it out on a lattice that
 follows the readings, so each reading costs one small convolution.
+
+With f the density of the wear over step k and g that of the gauge's error, the forward recursion
+(Rabiner, Proceedings of the IEEE 77, 1989, section III) for the readings y is
+
+    a_k(x) = g(y_k - x) * sum over x' of a_(k-1)(x') f(x - x').
+
+The sum of a_k is the density of y_k given the readings before it, and a_k is then scaled to sum to
+1. Each a_k has one entry for each cell of a window around y_k. Inputs and densities have shape
+(steps,).
 """
 
 import math
@@ -10,9 +19,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearline.engine.jit import Floats, kernel
-from wearline.engine.processes import inverse_gaussian
-from wearline.engine.processes.law import GAMMA
-from wearline.engine.processes.special import gammainc
+from wearline.engine.wear import inverse_gaussian
+from wearline.engine.wear.law import GAMMA
+from wearline.engine.wear.special import gammainc
 
 REACH = 5.0
 """The window holds the true levels within this many deviations of a reading."""

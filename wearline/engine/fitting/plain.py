@@ -7,7 +7,7 @@ from scipy import special
 
 from wearline.engine.fitting.steps import Estimate, Parameters, Steps
 from wearline.engine.jit import Floats
-from wearline.engine.processes.law import GAMMA
+from wearline.engine.wear.law import GAMMA
 
 LEAST_VARIANCE = 1e-8
 """In scaled units. Readings on a straight line would otherwise have no maximum."""

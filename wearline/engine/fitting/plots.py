@@ -11,7 +11,7 @@ from wearline.engine.fitting.history import REPAIR, REPLACE
 from wearline.engine.fitting.models import Band, GoodnessOfFit, Plot, WearPath
 from wearline.engine.fitting.steps import Parameters, Steps
 from wearline.engine.jit import Floats, Integers
-from wearline.engine.processes.law import GAMMA
+from wearline.engine.wear.law import GAMMA
 
 _NODES = 89  # with 55, a Fibonacci lattice on the unit square
 _GOLDEN = (math.sqrt(5) - 1) / 2

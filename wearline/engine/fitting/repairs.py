@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from wearline.engine.asset import say
 from wearline.engine.fitting.cycles import Cycles
 from wearline.engine.fitting.history import REPAIR
 from wearline.engine.fitting.steps import Parameters, Steps
 from wearline.engine.scenario import RepairEffect
 from wearline.engine.schema import Notice
+from wearline.engine.wording import say
 
 ENOUGH = 5
 

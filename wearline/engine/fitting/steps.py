@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from wearline.engine.fitting.lattice import whiten
 from wearline.engine.jit import Floats, Integers
-from wearline.engine.processes.law import GAMMA
+from wearline.engine.wear.law import GAMMA
 
 Flags = NDArray[np.bool_]
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 import numpy as np
 from scipy import special
 
-from wearline.engine.asset import say
 from wearline.engine.fitting.steps import Residuals
 from wearline.engine.schema import Notice
+from wearline.engine.wording import say
 
 _CHANCE = 0.002
 """How often a test may speak up about a history that the model does suit."""

@@ -4,7 +4,6 @@ from typing import Annotated, get_args
 
 from pydantic import Field
 
-from wearline.engine.asset import Asset
 from wearline.engine.policies.adaptive import Adaptive
 from wearline.engine.policies.base import Policy
 from wearline.engine.policies.continuous import Continuous
@@ -16,6 +15,7 @@ from wearline.engine.policies.periodic import Periodic
 from wearline.engine.policies.rule import Rule
 from wearline.engine.policies.run_to_failure import RunToFailure
 from wearline.engine.policies.time_based import TimeBased
+from wearline.engine.wear.scaled import ScaledAsset
 
 UnitPolicy = (
     RunToFailure
@@ -35,7 +35,7 @@ FAMILIES: dict[str, type[UnitPolicy]] = {
 """The single-unit families by name, simplest first."""
 
 
-def compile_rule(policy: Policy, asset: Asset) -> Rule:
+def compile_rule(policy: Policy, asset: ScaledAsset) -> Rule:
     """The policy's rule. Raises InputError for a pairing that makes no sense."""
     policy.check_scenario(asset)
     return policy.rule(asset)

@@ -5,7 +5,6 @@ from typing import ClassVar, Literal
 
 from pydantic import Field, field_validator
 
-from wearline.engine.asset import Asset, law_after, say
 from wearline.engine.policies.base import (
     NO_REPAIRS,
     Dimension,
@@ -15,8 +14,10 @@ from wearline.engine.policies.base import (
     require_partial_repairs,
 )
 from wearline.engine.policies.rule import INSPECT, ONE_BAND, Rule, zones
-from wearline.engine.processes.life import life_moments
 from wearline.engine.schema import NonNegative, Number, Positive
+from wearline.engine.wear.life import life_moments
+from wearline.engine.wear.scaled import ScaledAsset, law_after
+from wearline.engine.wording import say
 
 
 class Adaptive(Policy):
@@ -46,10 +47,10 @@ class Adaptive(Policy):
         return value
 
     @classmethod
-    def check_scenario(cls, asset: Asset) -> None:
+    def check_scenario(cls, asset: ScaledAsset) -> None:
         require_partial_repairs(asset, "adaptive")
 
-    def rule(self, asset: Asset) -> Rule:
+    def rule(self, asset: ScaledAsset) -> Rule:
         base, per_wear, per_previous = _repair_duration(asset)
         limit = math.inf if self.max_repair_duration is None else self.max_repair_duration - base
         interval = self.inspection_interval / asset.time_scale
@@ -64,7 +65,7 @@ class Adaptive(Policy):
             previous_weight=per_previous,
         )
 
-    def describe(self, asset: Asset) -> str:
+    def describe(self, asset: ScaledAsset) -> str:
         limit = self.max_repair_duration
         never = limit is not None and limit <= _repair_duration(asset)[0]
         if asset.scenario.repair is None or never:
@@ -79,7 +80,7 @@ class Adaptive(Policy):
             f"falls to {say(100 * self.reliability_target, 6)}%, then {work}."
         )
 
-    def explain_step(self, asset: Asset, now: Situation) -> str:
+    def explain_step(self, asset: ScaledAsset, now: Situation) -> str:
         known = (
             f"At {asset.say_level(now.level)} the remaining life has a standard deviation of "
             f"{asset.say_time(now.rul_std)}"
@@ -92,7 +93,7 @@ class Adaptive(Policy):
             f"when survival falls to {say(100 * self.reliability_target, 6)}%"
         )
 
-    def explain_work(self, asset: Asset, now: Situation) -> str:
+    def explain_work(self, asset: ScaledAsset, now: Situation) -> str:
         if asset.scenario.repair is None:
             return NO_REPAIRS
         if self.max_repair_duration is None:
@@ -109,7 +110,7 @@ class Adaptive(Policy):
         )
 
     @classmethod
-    def space(cls, asset: Asset, horizon: Horizon, inspection_levels: int) -> list[Dimension]:
+    def space(cls, asset: ScaledAsset, horizon: Horizon, inspection_levels: int) -> list[Dimension]:
         # With rate_gain, a repaired unit's life can be less certain than a new one's.
         widest = max(
             life_moments(law_after(asset.unit, k / 16), 1.0 - k / 16)[1] for k in range(16)
@@ -136,7 +137,7 @@ class Adaptive(Policy):
         return space
 
 
-def _repair_duration(asset: Asset) -> tuple[float, float, float]:
+def _repair_duration(asset: ScaledAsset) -> tuple[float, float, float]:
     """A repair's expected duration: its base, and its slopes per scaled wear and previous wear."""
     repair = asset.scenario.repair
     if repair is None:

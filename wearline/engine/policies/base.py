@@ -3,12 +3,11 @@
 from abc import abstractmethod
 from typing import ClassVar, Literal, NamedTuple
 
-from wearline.engine.asset import Asset
 from wearline.engine.errors import InputError
+from wearline.engine.models.decisions import Step
 from wearline.engine.policies.rule import Rule
 from wearline.engine.schema import Model
-
-Step = Literal["inspect", "wait", "repair", "replace"]
+from wearline.engine.wear.scaled import ScaledAsset
 
 
 class Situation(NamedTuple):
@@ -56,38 +55,38 @@ class Policy(Model):
     may_repair: ClassVar[bool] = False
 
     @abstractmethod
-    def rule(self, asset: Asset) -> Rule:
+    def rule(self, asset: ScaledAsset) -> Rule:
         """This policy in scaled units. Raises InputError if it does not fit the scenario."""
 
     @abstractmethod
-    def describe(self, asset: Asset) -> str:
+    def describe(self, asset: ScaledAsset) -> str:
         """The whole policy in one sentence."""
 
     @abstractmethod
-    def explain_step(self, asset: Asset, now: Situation) -> str:
+    def explain_step(self, asset: ScaledAsset, now: Situation) -> str:
         """Why a reading leads to this step, with the numbers that decided it."""
 
-    def explain_work(self, asset: Asset, now: Situation) -> str:
+    def explain_work(self, asset: ScaledAsset, now: Situation) -> str:
         """Why maintenance that begins now is a repair or a replacement, as a clause."""
         return "this policy always replaces"
 
     @classmethod
-    def check_scenario(cls, asset: Asset) -> None:
+    def check_scenario(cls, asset: ScaledAsset) -> None:
         """Raise InputError if no policy of this family makes sense for the scenario."""
 
     @classmethod
-    def space(cls, asset: Asset, horizon: Horizon, inspection_levels: int) -> list[Dimension]:
+    def space(cls, asset: ScaledAsset, horizon: Horizon, inspection_levels: int) -> list[Dimension]:
         """The numbers to optimise, with bounds derived from the scenario."""
         return []
 
 
-def level_range(asset: Asset, field: str, not_beyond: str | None = None) -> Dimension:
+def level_range(asset: ScaledAsset, field: str, not_beyond: str | None = None) -> Dimension:
     """A level anywhere from just past new to failure."""
     indicator = asset.indicator
     return Dimension(field, indicator.level(1e-6), indicator.failure_level, "level", not_beyond)
 
 
-def worn_share(asset: Asset, level: float, field: str) -> float:
+def worn_share(asset: ScaledAsset, level: float, field: str) -> float:
     """A threshold that a new unit must not have reached already."""
     share = asset.share(level, f"policy.{field}")
     if share == 0.0:
@@ -99,7 +98,7 @@ def worn_share(asset: Asset, level: float, field: str) -> float:
     return share
 
 
-def require_partial_repairs(asset: Asset, family: str) -> None:
+def require_partial_repairs(asset: ScaledAsset, family: str) -> None:
     repair = asset.scenario.repair
     if repair and repair.effect.kind == "to_level":
         raise InputError(

@@ -6,7 +6,6 @@ from typing import ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from wearline.engine.asset import Asset
 from wearline.engine.policies.base import (
     Dimension,
     Horizon,
@@ -17,6 +16,7 @@ from wearline.engine.policies.base import (
 )
 from wearline.engine.policies.rule import WAIT, WATCH, Rule, zones
 from wearline.engine.schema import Number
+from wearline.engine.wear.scaled import ScaledAsset
 
 
 class Continuous(Policy):
@@ -28,14 +28,14 @@ class Continuous(Policy):
 
     inspects: ClassVar[bool] = False
 
-    def rule(self, asset: Asset) -> Rule:
+    def rule(self, asset: ScaledAsset) -> Rule:
         return Rule(
             zones((WATCH, math.inf, False), (WAIT, asset.lead_time, False)),
             np.array([worn_share(asset, self.alarm_level, "alarm_level")]),
             asset.lead_time,
         )
 
-    def describe(self, asset: Asset) -> str:
+    def describe(self, asset: ScaledAsset) -> str:
         lead_time = asset.scenario.lead_time
         return (
             "Monitor continuously and replace "
@@ -43,7 +43,7 @@ class Continuous(Policy):
             f"reaches {asset.say_level(self.alarm_level)} or the unit fails."
         )
 
-    def explain_step(self, asset: Asset, now: Situation) -> str:
+    def explain_step(self, asset: ScaledAsset, now: Situation) -> str:
         level, alarm = asset.say_level(now.level), asset.say_level(self.alarm_level)
         if now.action == "inspect":
             return f"{level} has not reached the alarm level of {alarm}, so keep monitoring"
@@ -51,5 +51,5 @@ class Continuous(Policy):
         return f"{level} has reached the alarm level of {alarm}, so replace {when}"
 
     @classmethod
-    def space(cls, asset: Asset, horizon: Horizon, inspection_levels: int) -> list[Dimension]:
+    def space(cls, asset: ScaledAsset, horizon: Horizon, inspection_levels: int) -> list[Dimension]:
         return [level_range(asset, "alarm_level")]

@@ -5,7 +5,6 @@ from typing import ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from wearline.engine.asset import Asset
 from wearline.engine.errors import InputError
 from wearline.engine.policies.base import (
     NO_REPAIRS,
@@ -18,6 +17,7 @@ from wearline.engine.policies.base import (
 )
 from wearline.engine.policies.rule import INSPECT, WAIT, Rule, zones
 from wearline.engine.schema import NonNegative, Number, Positive
+from wearline.engine.wear.scaled import ScaledAsset
 
 
 class FixedThreshold(Policy):
@@ -37,10 +37,10 @@ class FixedThreshold(Policy):
     may_repair: ClassVar[bool] = True
 
     @classmethod
-    def check_scenario(cls, asset: Asset) -> None:
+    def check_scenario(cls, asset: ScaledAsset) -> None:
         require_partial_repairs(asset, "fixed_threshold")
 
-    def rule(self, asset: Asset) -> Rule:
+    def rule(self, asset: ScaledAsset) -> Rule:
         repairable = asset.scenario.repair is not None
         planning = asset.share(self.planning_level, "policy.planning_level")
         limit = 0.0
@@ -70,7 +70,7 @@ class FixedThreshold(Policy):
             previous_weight=1.0,
         )
 
-    def describe(self, asset: Asset) -> str:
+    def describe(self, asset: ScaledAsset) -> str:
         work = "replace"
         limit = self.repair_limit_level
         if asset.scenario.repair and limit is not None and asset.indicator.share(limit) > 0:
@@ -83,7 +83,7 @@ class FixedThreshold(Policy):
             f"then {work}."
         )
 
-    def explain_step(self, asset: Asset, now: Situation) -> str:
+    def explain_step(self, asset: ScaledAsset, now: Situation) -> str:
         level, planning = asset.say_level(now.level), asset.say_level(self.planning_level)
         delay = asset.say_time(now.delay)
         if now.action == "inspect":
@@ -96,7 +96,7 @@ class FixedThreshold(Policy):
             f"so begin maintenance {f'in {delay}' if now.delay else 'now'}"
         )
 
-    def explain_work(self, asset: Asset, now: Situation) -> str:
+    def explain_work(self, asset: ScaledAsset, now: Situation) -> str:
         if asset.scenario.repair is None or self.repair_limit_level is None:
             return NO_REPAIRS
         return (
@@ -106,7 +106,7 @@ class FixedThreshold(Policy):
         )
 
     @classmethod
-    def space(cls, asset: Asset, horizon: Horizon, inspection_levels: int) -> list[Dimension]:
+    def space(cls, asset: ScaledAsset, horizon: Horizon, inspection_levels: int) -> list[Dimension]:
         new, failure = asset.indicator.new_level, asset.indicator.failure_level
         space = [
             Dimension("inspection_interval", horizon.shortest, horizon.longest, "delay"),

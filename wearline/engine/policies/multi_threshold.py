@@ -5,7 +5,6 @@ from typing import ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from wearline.engine.asset import Asset
 from wearline.engine.errors import InputError
 from wearline.engine.policies.base import (
     Dimension,
@@ -17,6 +16,7 @@ from wearline.engine.policies.base import (
 )
 from wearline.engine.policies.rule import INSPECT, WAIT, Rule, zones
 from wearline.engine.schema import Number, Positive
+from wearline.engine.wear.scaled import ScaledAsset
 
 MAX_INSPECTION_LEVELS = 50
 
@@ -39,7 +39,7 @@ class MultiThreshold(Policy):
     may_repair: ClassVar[bool] = True
 
     @classmethod
-    def check_scenario(cls, asset: Asset) -> None:
+    def check_scenario(cls, asset: ScaledAsset) -> None:
         repair = asset.scenario.repair
         if repair is None or repair.effect.kind != "to_level":
             raise InputError(
@@ -48,7 +48,7 @@ class MultiThreshold(Policy):
                 'with "effect": {"kind": "to_level"}.',
             )
 
-    def rule(self, asset: Asset) -> Rule:
+    def rule(self, asset: ScaledAsset) -> Rule:
         replacement = worn_share(asset, self.replacement_level, "replacement_level")
         repair = worn_share(asset, self.repair_level, "repair_level")
         restart = asset.share(self.restart_level, "policy.restart_level")
@@ -73,7 +73,7 @@ class MultiThreshold(Policy):
             restart=restart,
         )
 
-    def describe(self, asset: Asset) -> str:
+    def describe(self, asset: ScaledAsset) -> str:
         levels = ", ".join(map(asset.say_level, self.inspection_levels))
         more = f", plus as long again for each level not yet reached ({levels})" if levels else ""
         return (
@@ -82,7 +82,7 @@ class MultiThreshold(Policy):
             f"or better; from {asset.say_level(self.replacement_level)} replace."
         )
 
-    def explain_step(self, asset: Asset, now: Situation) -> str:
+    def explain_step(self, asset: ScaledAsset, now: Situation) -> str:
         level, repair = asset.say_level(now.level), asset.say_level(self.repair_level)
         if now.action != "inspect":
             return f"{level} has reached the repair level of {repair}, so begin maintenance now"
@@ -92,14 +92,14 @@ class MultiThreshold(Policy):
             f"inspection levels, so inspect again in {asset.say_time(now.delay)}"
         )
 
-    def explain_work(self, asset: Asset, now: Situation) -> str:
+    def explain_work(self, asset: ScaledAsset, now: Situation) -> str:
         return (
             f"the replacement level of {asset.say_level(self.replacement_level)} is "
             f"{'not ' if now.action == 'repair' else ''}reached"
         )
 
     @classmethod
-    def space(cls, asset: Asset, horizon: Horizon, inspection_levels: int) -> list[Dimension]:
+    def space(cls, asset: ScaledAsset, horizon: Horizon, inspection_levels: int) -> list[Dimension]:
         new = asset.indicator.new_level
         space = [
             Dimension("period", horizon.shortest, horizon.longest, "delay"),

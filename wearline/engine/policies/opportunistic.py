@@ -7,12 +7,12 @@ from typing import Literal, NoReturn
 
 from pydantic import Field
 
-from wearline.engine.asset import Asset
 from wearline.engine.errors import InputError
 from wearline.engine.policies.base import Policy, Situation
 from wearline.engine.schema import Number, Positive
+from wearline.engine.system_scenario import MAX_COMPONENTS
+from wearline.engine.wear.scaled import ScaledAsset
 
-MAX_COMPONENTS = 50
 ONLY_FOR_SYSTEMS = (
     "opportunistic is for a system: a scenario with components. For one unit, use periodic."
 )
@@ -31,11 +31,11 @@ class Opportunistic(Policy):
     """For each component, the level from which a visit replaces it. At its failure level it is
     replaced only once it has failed."""
 
-    def rule(self, asset: Asset) -> NoReturn:
+    def rule(self, asset: ScaledAsset) -> NoReturn:
         raise InputError("policy.family", ONLY_FOR_SYSTEMS)
 
-    def describe(self, asset: Asset) -> str:
+    def describe(self, asset: ScaledAsset) -> str:
         self.rule(asset)
 
-    def explain_step(self, asset: Asset, now: Situation) -> str:
+    def explain_step(self, asset: ScaledAsset, now: Situation) -> str:
         self.rule(asset)

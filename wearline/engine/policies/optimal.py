@@ -7,13 +7,13 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from wearline.engine.asset import Asset, law_after
 from wearline.engine.errors import InputError
 from wearline.engine.jit import Floats
 from wearline.engine.policies.base import NO_REPAIRS, Policy, Situation, require_partial_repairs
 from wearline.engine.policies.rule import DELAY, INSPECT, REPAIR, STEP, WAIT, Rule
-from wearline.engine.processes.life import rough_life
 from wearline.engine.schema import LARGEST, Model, Number, Positive
+from wearline.engine.wear.life import rough_life
+from wearline.engine.wear.scaled import ScaledAsset, law_after
 
 MAX_ROWS, MAX_POSITIONS = 129, 1025
 
@@ -96,10 +96,10 @@ class Optimal(Policy):
         return self
 
     @classmethod
-    def check_scenario(cls, asset: Asset) -> None:
+    def check_scenario(cls, asset: ScaledAsset) -> None:
         require_partial_repairs(asset, "optimal")
 
-    def _previous_wear(self, asset: Asset) -> Floats:
+    def _previous_wear(self, asset: ScaledAsset) -> Floats:
         indicator = asset.indicator
         drift = abs(self.new_level - indicator.new_level)
         if max(drift, abs(self.failure_level - indicator.failure_level)) > 1e-9 * asset.span:
@@ -117,7 +117,7 @@ class Optimal(Policy):
             )
         return wear
 
-    def _cells(self, asset: Asset, calendar: Calendar) -> Floats:
+    def _cells(self, asset: ScaledAsset, calendar: Calendar) -> Floats:
         cells = np.empty((len(self.rows), len(self.positions), 3))
         for cell, row in zip(cells, self.rows, strict=True):
             cell[:, STEP] = [WAIT if step == "wait" else INSPECT for step in row.steps]
@@ -143,7 +143,7 @@ class Optimal(Policy):
             )
         return cells
 
-    def rule(self, asset: Asset) -> Rule:
+    def rule(self, asset: ScaledAsset) -> Rule:
         calendar = self.calendar or Calendar()
         previous, positions = self._previous_wear(asset), np.array(self.positions)
         cells = self._cells(asset, calendar)
@@ -164,7 +164,7 @@ class Optimal(Policy):
             longest=high / asset.time_scale,
         )
 
-    def describe(self, asset: Asset) -> str:
+    def describe(self, asset: ScaledAsset) -> str:
         first = self.rows[0]
         verb = "inspect" if first.steps[0] == "inspect" else "maintain"
         return (
@@ -172,7 +172,7 @@ class Optimal(Policy):
             "step from a table over the present level and the level left by the last maintenance."
         )
 
-    def explain_step(self, asset: Asset, now: Situation) -> str:
+    def explain_step(self, asset: ScaledAsset, now: Situation) -> str:
         step = {
             "inspect": f"to inspect again in {asset.say_time(now.delay)}",
             "wait": f"to skip further inspections and maintain in {asset.say_time(now.delay)}",
@@ -182,7 +182,7 @@ class Optimal(Policy):
             f"left by the last maintenance, the table's best step in the long run is {step}"
         )
 
-    def explain_work(self, asset: Asset, now: Situation) -> str:
+    def explain_work(self, asset: ScaledAsset, now: Situation) -> str:
         if asset.scenario.repair is None:
             return NO_REPAIRS
         other = "replacement" if now.action == "repair" else "repair"

@@ -5,7 +5,6 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from wearline.engine.asset import Asset
 from wearline.engine.policies.base import (
     Dimension,
     Horizon,
@@ -16,6 +15,7 @@ from wearline.engine.policies.base import (
 )
 from wearline.engine.policies.rule import INSPECT, WAIT, Rule, zones
 from wearline.engine.schema import Number, Positive
+from wearline.engine.wear.scaled import ScaledAsset
 
 
 class Periodic(Policy):
@@ -27,20 +27,20 @@ class Periodic(Policy):
     replacement_level: Number = Field(examples=[8])
     """Replace from this level."""
 
-    def rule(self, asset: Asset) -> Rule:
+    def rule(self, asset: ScaledAsset) -> Rule:
         return Rule(
             zones((INSPECT, self.inspection_interval / asset.time_scale, False), (WAIT, 0, False)),
             np.array([worn_share(asset, self.replacement_level, "replacement_level")]),
             asset.response,
         )
 
-    def describe(self, asset: Asset) -> str:
+    def describe(self, asset: ScaledAsset) -> str:
         return (
             f"Inspect every {asset.say_time(self.inspection_interval)} and replace once the "
             f"level reaches {asset.say_level(self.replacement_level)}."
         )
 
-    def explain_step(self, asset: Asset, now: Situation) -> str:
+    def explain_step(self, asset: ScaledAsset, now: Situation) -> str:
         level, limit = asset.say_level(now.level), asset.say_level(self.replacement_level)
         if now.action == "inspect":
             return (
@@ -50,7 +50,7 @@ class Periodic(Policy):
         return f"{level} has reached the replacement level of {limit}, so replace now"
 
     @classmethod
-    def space(cls, asset: Asset, horizon: Horizon, inspection_levels: int) -> list[Dimension]:
+    def space(cls, asset: ScaledAsset, horizon: Horizon, inspection_levels: int) -> list[Dimension]:
         return [
             Dimension("inspection_interval", horizon.shortest, horizon.longest, "delay"),
             level_range(asset, "replacement_level"),

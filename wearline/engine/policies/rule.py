@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from wearline.engine.jit import Floats, kernel_on_views
-from wearline.engine.processes.law import Law
-from wearline.engine.processes.life import deviates_less, rough_life, time_at_survival
+from wearline.engine.wear.law import Law
+from wearline.engine.wear.life import deviates_less, rough_life, time_at_survival
 
 INSPECT, WAIT, WATCH = 0, 1, 2
 """Inspect after the delay; begin maintenance after it; monitor until the first edge is crossed."""

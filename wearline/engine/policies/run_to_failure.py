@@ -3,10 +3,10 @@
 import math
 from typing import ClassVar, Literal
 
-from wearline.engine.asset import Asset
 from wearline.engine.errors import InputError
 from wearline.engine.policies.base import Policy, Situation
 from wearline.engine.policies.rule import ONE_BAND, WAIT, Rule, zones
+from wearline.engine.wear.scaled import ScaledAsset
 
 
 class RunToFailure(Policy):
@@ -17,7 +17,7 @@ class RunToFailure(Policy):
     inspects: ClassVar[bool] = False
 
     @classmethod
-    def check_scenario(cls, asset: Asset) -> None:
+    def check_scenario(cls, asset: ScaledAsset) -> None:
         if asset.scenario.failure_detection != "immediate":
             raise InputError(
                 "scenario.failure_detection",
@@ -25,13 +25,13 @@ class RunToFailure(Policy):
                 'Set "immediate" if failures announce themselves.',
             )
 
-    def rule(self, asset: Asset) -> Rule:
+    def rule(self, asset: ScaledAsset) -> Rule:
         return Rule(zones((WAIT, math.inf, False)), ONE_BAND, asset.response)
 
-    def describe(self, asset: Asset) -> str:
+    def describe(self, asset: ScaledAsset) -> str:
         return "Do nothing until the unit fails, then replace it."
 
-    def explain_step(self, asset: Asset, now: Situation) -> str:
+    def explain_step(self, asset: ScaledAsset, now: Situation) -> str:
         return (
             "This policy plans no maintenance: let the unit run, and report it when it fails, "
             f"which is all but certain within {asset.say_time(now.delay)}"

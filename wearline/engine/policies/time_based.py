@@ -4,10 +4,10 @@ from typing import ClassVar, Literal
 
 from pydantic import Field
 
-from wearline.engine.asset import Asset
 from wearline.engine.policies.base import Dimension, Horizon, Policy, Situation
 from wearline.engine.policies.rule import ONE_BAND, WAIT, Rule, zones
 from wearline.engine.schema import Positive
+from wearline.engine.wear.scaled import ScaledAsset
 
 
 class TimeBased(Policy):
@@ -19,18 +19,18 @@ class TimeBased(Policy):
 
     inspects: ClassVar[bool] = False
 
-    def rule(self, asset: Asset) -> Rule:
+    def rule(self, asset: ScaledAsset) -> Rule:
         interval = self.replacement_interval / asset.time_scale
         return Rule(zones((WAIT, interval, False)), ONE_BAND, asset.response, by_age=True)
 
-    def describe(self, asset: Asset) -> str:
+    def describe(self, asset: ScaledAsset) -> str:
         sooner = ", or when it fails" if asset.scenario.failure_detection == "immediate" else ""
         return (
             f"Replace the unit after {asset.say_time(self.replacement_interval)}{sooner}, "
             "without inspections."
         )
 
-    def explain_step(self, asset: Asset, now: Situation) -> str:
+    def explain_step(self, asset: ScaledAsset, now: Situation) -> str:
         return (
             f"The unit is {asset.say_time(now.age)} old and due at "
             f"{asset.say_time(self.replacement_interval)}, whatever its level, so replace it "
@@ -38,5 +38,5 @@ class TimeBased(Policy):
         )
 
     @classmethod
-    def space(cls, asset: Asset, horizon: Horizon, inspection_levels: int) -> list[Dimension]:
+    def space(cls, asset: ScaledAsset, horizon: Horizon, inspection_levels: int) -> list[Dimension]:
         return [Dimension("replacement_interval", horizon.shortest, horizon.longest, "delay")]

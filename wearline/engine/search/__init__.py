@@ -1,1 +1,1 @@
-"""Finding the best policy: optimise, compare, sweep and the optimal table."""
+"""What the searches of units and systems share: goals, ranking, sweeps and minimizers."""

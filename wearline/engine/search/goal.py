@@ -3,13 +3,15 @@
 import math
 from typing import Self
 
-from wearline.engine.asset import say
 from wearline.engine.errors import InputError
-from wearline.engine.evaluation.accounting import Figures
-from wearline.engine.evaluation.models import Evaluation
-from wearline.engine.requests import SearchRequest
+from wearline.engine.models.evaluations import Evaluation, Figures
+from wearline.engine.models.systems import SystemEvaluation
+from wearline.engine.search.requests import SearchRequest
+from wearline.engine.system_scenario import SystemScenario
+from wearline.engine.wording import say
 
-_COST, _UNAVAILABILITY, _FAILURES = range(3)
+COST, UNAVAILABILITY, FAILURES = range(3)
+"""Positions in `Figures`."""
 _TINY = 1e-200
 
 
@@ -22,13 +24,20 @@ def errors_of(evaluation: Evaluation) -> Figures:
 
 
 class Goal:
-    def __init__(self, objective: int, limits: dict[int, float]) -> None:
+    """The figure to minimize, and the largest allowed values of figures, by position."""
+
+    def __init__(
+        self, objective: int, limits: dict[int, float], largest_critical: float = 1.0
+    ) -> None:
         self.objective, self.limits = objective, limits
+        self.largest_critical = largest_critical
+        """For systems: the limit on the critical probability."""
 
     @classmethod
     def of(cls, request: SearchRequest) -> Self:
         constraints = request.constraints
-        if constraints.max_critical_probability is not None:
+        critical = constraints.max_critical_probability
+        if critical is not None and not isinstance(request.scenario, SystemScenario):
             raise InputError(
                 "constraints.max_critical_probability",
                 "This limit is for systems of several components. For one unit, use "
@@ -36,10 +45,11 @@ class Goal:
             )
         limits = {}
         if constraints.min_availability:
-            limits[_UNAVAILABILITY] = 1.0 - constraints.min_availability
+            limits[UNAVAILABILITY] = 1.0 - constraints.min_availability
         if constraints.max_failure_rate is not None:
-            limits[_FAILURES] = constraints.max_failure_rate
-        return cls(_COST if request.objective == "cost_rate" else _UNAVAILABILITY, limits)
+            limits[FAILURES] = constraints.max_failure_rate
+        objective = COST if request.objective == "cost_rate" else UNAVAILABILITY
+        return cls(objective, limits, 1.0 if critical is None else critical)
 
     def value(self, figures: Figures) -> float:
         return figures[self.objective]
@@ -54,19 +64,34 @@ class Goal:
             for k, limit in self.limits.items()
         ]
 
+    def missed(self, evaluation: Evaluation) -> list[int]:
+        """The figures that break their limits at the far end of the evaluation's error."""
+        figures, errors = figures_of(evaluation), errors_of(evaluation)
+        return [k for k, limit in self.limits.items() if figures[k] + errors[k] > limit]
+
+    def is_too_critical(self, evaluation: Evaluation) -> bool:
+        return (
+            isinstance(evaluation, SystemEvaluation)
+            and evaluation.critical_probability_upper > self.largest_critical
+        )
+
     def is_met(self, evaluation: Evaluation) -> bool:
-        """Whether the limits hold even at the far end of the evaluation's error."""
-        excesses = self.excesses(figures_of(evaluation), errors_of(evaluation))
-        return all(excess <= 0.0 for excess in excesses)
+        return not (self.missed(evaluation) or self.is_too_critical(evaluation))
 
     def shortfall(self, evaluation: Evaluation) -> str:
         """The limits that are missed, in words."""
-        figures, errors = figures_of(evaluation), errors_of(evaluation)
-        return " and ".join(
+        misses = [
             f"an availability of {say(evaluation.availability, 7)}, against min_availability "
-            f"{say(1.0 - limit, 7)}"
-            if k == _UNAVAILABILITY
-            else f"a failure rate of {say(figures[k])}, against max_failure_rate {say(limit)}"
-            for k, limit in self.limits.items()
-            if figures[k] + errors[k] > limit
-        )
+            f"{say(1.0 - self.limits[k], 7)}"
+            if k == UNAVAILABILITY
+            else f"a failure rate of {say(evaluation.failure_rate)}, against max_failure_rate "
+            f"{say(self.limits[k])}"
+            for k in self.missed(evaluation)
+        ]
+        if isinstance(evaluation, SystemEvaluation) and self.is_too_critical(evaluation):
+            misses.append(
+                f"a critical probability of {say(evaluation.critical_probability, 2)} with an "
+                f"upper bound of {say(evaluation.critical_probability_upper, 2)} against a limit "
+                f"of {self.largest_critical:g}"
+            )
+        return " and ".join(misses)

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import Literal
 
-from wearline.engine.evaluation.models import Evaluation
+from wearline.engine.models.evaluations import Evaluation
+from wearline.engine.models.systems import SystemEvaluation
 from wearline.engine.policies import AnyPolicy
 from wearline.engine.schema import Model, Result
-from wearline.engine.system.models import SystemEvaluation
 
 AnyEvaluation = Evaluation | SystemEvaluation
 

@@ -11,13 +11,8 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel, ValidationError
 
 from wearline.engine.errors import InputError
-from wearline.engine.evaluation.models import Evaluation
-from wearline.engine.requests import (
-    CompareRequest,
-    EvaluateRequest,
-    OptimizeRequest,
-    SweepRequest,
-)
+from wearline.engine.models.evaluations import Evaluation
+from wearline.engine.policies import AnyPolicy
 from wearline.engine.scenario import Action, Linear
 from wearline.engine.schema import Notice
 from wearline.engine.search.models import (
@@ -29,13 +24,16 @@ from wearline.engine.search.models import (
     SweepBase,
     SweepPoint,
 )
+from wearline.engine.search.requests import CompareRequest, OptimizeRequest, SweepRequest
+from wearline.engine.system_scenario import AnyScenario
 
 
 class Solver(NamedTuple):
     check: Callable[[OptimizeRequest | CompareRequest], None]
     optimize: Callable[[OptimizeRequest, Progress], Optimum]
     compare: Callable[[CompareRequest, Progress], Comparison]
-    evaluate: Callable[[EvaluateRequest], Evaluation]
+    evaluate: Callable[[AnyScenario, AnyPolicy, int], Evaluation]
+    """Takes the scenario, the policy and the seed."""
 
 
 def check(request: SweepRequest, solver: Solver) -> None:
@@ -59,9 +57,7 @@ def sweep_point(
         return SweepPoint(value=value, error=str(error))
     warnings, kept = list(best.warnings), None
     try:
-        kept = solver.evaluate(
-            EvaluateRequest(scenario=scenario, policy=base.policy, seed=request.seed)
-        )
+        kept = solver.evaluate(scenario, base.policy, request.seed)
     except InputError as error:
         message = f"The base policy cannot be kept at this value. {error.message}"
         warnings.append(Notice(code="base_policy_invalid", message=message))

@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from wearline.engine.errors import InputError
+from wearline.engine.models.systems import SystemReading
 from wearline.engine.schema import Notice
-from wearline.engine.system.models import SystemReading
 
 EARLY = 0.1
 """An inspection up to this share of the interval ahead of its date counts as that one."""

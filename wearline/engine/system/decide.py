@@ -2,24 +2,20 @@
 
 import math
 
-from wearline.engine.asset import say
-from wearline.engine.deciding.decide import due_date
-from wearline.engine.deciding.models import Life
+from wearline.engine.models.decisions import Life, due_date
+from wearline.engine.models.systems import ComponentDecision, SystemDecision, SystemReading
 from wearline.engine.policies.base import Policy
 from wearline.engine.policies.opportunistic import Opportunistic
-from wearline.engine.processes.law import above
-from wearline.engine.processes.life import life_moments, time_at_survival
 from wearline.engine.system.calendar import Timing, read_timing
 from wearline.engine.system.life import FirstWearOut
-from wearline.engine.system.models import (
-    ComponentDecision,
-    SystemDecision,
-    SystemReading,
-)
-from wearline.engine.system.scenario import SystemScenario
-from wearline.engine.system.state import State, read_state
+from wearline.engine.system.state import SystemState, read_state
 from wearline.engine.system.system import System
+from wearline.engine.system_scenario import SystemScenario
+from wearline.engine.wear.law import above
+from wearline.engine.wear.life import life_moments, time_at_survival
+from wearline.engine.wording import say_risk
 
+_LEVELS_IN_A_BATCH = 20_000
 _SUDDEN_PART = "the part that does not wear"
 _NO_LIFE = Life(mean=0.0, std=0.0, median=0.0)
 
@@ -34,6 +30,10 @@ class SystemDecider:
         self._interval = (
             policy.inspection_interval if isinstance(policy, Opportunistic) else math.inf
         )
+        self.largest_batch = _LEVELS_IN_A_BATCH // len(scenario.components)
+
+    def refuse_batch(self) -> str:
+        return f"Send at most {self.largest_batch} readings of this system."
 
     def decide(self, reading: SystemReading) -> SystemDecision:
         system, scenario = self._system, self._system.scenario
@@ -113,7 +113,7 @@ class SystemDecider:
         )
 
     def _words(
-        self, state: State, timing: Timing, components: list[ComponentDecision], chance: float
+        self, state: SystemState, timing: Timing, components: list[ComponentDecision], chance: float
     ) -> tuple[str, str]:
         """The summary and the reason."""
         say_time = self._system.say_time
@@ -144,8 +144,7 @@ class SystemDecider:
                 reason = f"Nothing is due for replacement. Most at risk is {at_risk}."
             reason += f" The next inspection is in {delay}."
             if not failed:
-                risk = f"{say(100 * chance, 3)}%" if chance >= 1e-5 else "below 0.001%"
-                reason += f" The chance of any failure before then is {risk}."
+                reason += f" The chance of any failure before then is {say_risk(chance)}."
         if causes:
             names = [*failed, *(components[index].name for index in worn)]
             summary = f"Replace {names[0]} now"
@@ -153,7 +152,7 @@ class SystemDecider:
                 summary = f"Replace {len(names)} part{'s' * (len(names) > 1)} now"
         return summary, reason
 
-    def _standing(self, state: State, index: int, verb: str) -> str:
+    def _standing(self, state: SystemState, index: int, verb: str) -> str:
         asset = self._system.assets[index]
         level = asset.say_level(asset.indicator.level(state.wears[index] or 0.0))
         return (

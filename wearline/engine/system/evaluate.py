@@ -7,9 +7,9 @@ import numpy as np
 from scipy.special import gammaincinv, stdtrit
 
 from wearline.engine.jit import Floats
+from wearline.engine.models.systems import ComponentEvaluation, SystemEvaluation
 from wearline.engine.policies.base import Policy
-from wearline.engine.system.doubts import FEW_LIVES, doubts
-from wearline.engine.system.models import ComponentEvaluation, SystemEvaluation
+from wearline.engine.system.notices import FEW_LIVES, evaluation_warnings
 from wearline.engine.system.run import Rare, Run, Tally
 from wearline.engine.system.simulator import UNRESOLVED
 from wearline.engine.system.system import System
@@ -30,13 +30,13 @@ def evaluate(
     weighs: Collection[Rare] = (),
 ) -> SystemEvaluation:
     """Simulate about `work` draws."""
-    run = Run(system, system.schedule(policy), seed, {"critical", "dear_failures", *weighs})
+    run = Run(system, system.schedule(policy), seed, {"critical", "expensive_failures", *weighs})
     tallies = []
     for done in range(_SETTLING + _BATCHES):
         progress(done / (_SETTLING + _BATCHES))
         tallies.append(run.stretches(1, work // _BATCHES))
     tally = tallies[_SETTLING].joined(tallies[_SETTLING + 1 :])
-    return _summarise(tally.without_luck(), system.describe(policy))
+    return _summarise(tally.with_control_variate(), system.describe(policy))
 
 
 def _ratio(amounts: Floats, bases: Floats) -> tuple[float, float]:
@@ -146,5 +146,5 @@ def _summarise(tally: Tally, description: str) -> SystemEvaluation:
         method="simulation",
         description=description,
     )
-    found.warnings = doubts(system, found, np.array(system.names)[few].tolist())
+    found.warnings = evaluation_warnings(system, found, np.array(system.names)[few].tolist())
     return found

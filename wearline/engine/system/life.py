@@ -5,16 +5,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wearline.engine.deciding.models import Reading, Survival
-from wearline.engine.deciding.remaining_life import remaining_life as one_life
 from wearline.engine.errors import InputError
 from wearline.engine.jit import Floats, kernel
-from wearline.engine.processes.law import Law, below
-from wearline.engine.processes.life import life_range
+from wearline.engine.models.decisions import Reading, Survival
+from wearline.engine.models.systems import ComponentLife, SystemLife, SystemReading
 from wearline.engine.schema import Notice
-from wearline.engine.system.models import ComponentLife, SystemLife, SystemReading
 from wearline.engine.system.state import read_state
 from wearline.engine.system.system import System
+from wearline.engine.wear.law import Law, below
+from wearline.engine.wear.life import life_range
+from wearline.engine.wear.remaining_life import remaining_life as one_life
 
 MAX_SURVIVALS = 100_000
 

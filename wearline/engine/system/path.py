@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 from wearline.engine.errors import InputError
+from wearline.engine.models.systems import ComponentPath, SystemEvent, SystemPath
 from wearline.engine.policies.base import Policy
-from wearline.engine.system.models import ComponentPath, SystemEvent, SystemPath
 from wearline.engine.system.run import Run, Tally
 from wearline.engine.system.system import System
 

@@ -7,16 +7,16 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from wearline.engine.jit import Floats
-from wearline.engine.processes.law import above
 from wearline.engine.system.simulator import CLOCK, Records, Setting, advance
 from wearline.engine.system.streams import open_streams
 from wearline.engine.system.system import Schedule, System
+from wearline.engine.wear.law import above
 
-Rare = Literal["critical", "dear_failures", "failures"]
+Rare = Literal["critical", "expensive_failures", "failures"]
 """Events whose chances a run may sum, which is slower than counting them but far less noisy."""
 
 _RARE = 0.25  # the chance of going from the replacement level to failure in one interval
-_PART_TALLIES = ["preventive", "corrective", "down_time", "fresh_time", "luck"]
+_PART_TALLIES = ["preventive", "corrective", "down_time", "fresh_time", "control"]
 _CLOCK_TALLIES = list(CLOCK.names or ())[5:]
 
 
@@ -37,16 +37,16 @@ class Tally(NamedTuple):
             clock=np.concatenate([each.clock for each in (self, *later)]),
         )
 
-    def without_luck(self) -> "Tally":
+    def with_control_variate(self) -> "Tally":
         """With the failures that were to be expected in place of those that came."""
         parts, clock = self.parts.copy(), self.clock.copy()
         seen = parts["corrective"].sum(axis=0)
-        luck = parts["luck"] * (seen + parts["luck"].sum(axis=0) >= 0.0)
+        control = parts["control"] * (seen + parts["control"].sum(axis=0) >= 0.0)
         usual_wait = min(self.system.lead_time, self.interval / 3.0)
         wait = np.where(seen, parts["down_time"].sum(axis=0) / np.maximum(seen, 1.0), usual_wait)
-        parts["corrective"] += luck
-        parts["down_time"] += luck * wait
-        clock["down_time"] += luck @ wait
+        parts["corrective"] += control
+        parts["down_time"] += control * wait
+        clock["down_time"] += control @ wait
         return self._replace(parts=parts, clock=clock)
 
     @property
@@ -103,12 +103,12 @@ class Run:
         self.clock["stream"] = counters[0]
         self.clock["inspection_in"] = schedule.interval
         self.clock["crew_in"] = self.clock["sudden_in"] = math.inf
-        if "failures" in weighs or "dear_failures" in weighs:
+        if "failures" in weighs or "expensive_failures" in weighs:
             jumps = [
                 above(law, min(schedule.interval, life), 1.0 - level)
                 for law, life, level in zip(system.laws, system.lives, schedule.levels, strict=True)
             ]
-            matters = system.dear_failures | ("failures" in weighs)
+            matters = system.expensive_failures | ("failures" in weighs)
             self.parts["weighs_failure"] = matters & (np.array(jumps) < _RARE)
         # Stopping at each crossing of a level costs a bisection and some three steps.
         lives_per_interval = schedule.interval * float(np.sum(1.0 / system.lives))

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from wearline.engine.jit import Floats
-from wearline.engine.system.trials import Bench, Trial
+from wearline.engine.system.trials import Trial, TrialRunner
 
 _SHARES = np.array([0.0, 0.12, 0.25, 0.38, 0.5, 0.62, 0.73, 0.83, 0.92, 1.0])
 _COARSE, _FINE = 14, 16
@@ -18,10 +18,10 @@ TRIALS = (_COARSE + 4 + _FINE) * (_SHARES.size + 4)
 """The most work that a scan takes, in trials."""
 
 
-def starting_points(bench: Bench, work: int, count: int) -> list[Floats]:
+def starting_points(runner: TrialRunner, work: int, count: int) -> list[Floats]:
     """The best points of up to `count` valleys, best first. All trials share random numbers."""
-    space, lives = bench.space, bench.space.system.lives
-    seed = bench.new_seed()
+    space, lives = runner.space, runner.space.system.lives
+    seed = runner.new_seed()
     levels = np.unique(space.low[1:] + _SHARES[:, None] * (space.high - space.low)[1:], axis=0)
     groups = np.arange(space.groups)
     found: dict[float, list[Trial]] = {}
@@ -30,13 +30,13 @@ def starting_points(bench: Bench, work: int, count: int) -> list[Floats]:
         for at in np.clip(log_intervals, space.low[0], space.high[0]):
             if at in found:
                 continue
-            row = [bench.trial(np.append(at, each), seed, work) for each in levels]
+            row = [runner.trial(np.append(at, each), seed, work) for each in levels]
             own = levels[np.argmin([trial.costs[1:] for trial in row], axis=0), groups]
-            best = min(row, key=bench.rank).point[1:]
-            found[at] = [bench.trial(np.append(at, each), seed, 2 * work) for each in (own, best)]
+            best = min(row, key=runner.rank).point[1:]
+            found[at] = [runner.trial(np.append(at, each), seed, 2 * work) for each in (own, best)]
 
     def ranked() -> list[Trial]:
-        return sorted((trial for pair in found.values() for trial in pair), key=bench.rank)
+        return sorted((trial for pair in found.values() for trial in pair), key=runner.rank)
 
     usual = np.log([lives.min() / 30.0, lives.max() * 2.5])
     first, last = np.clip(usual, space.low[0], space.high[0])
@@ -54,7 +54,7 @@ def starting_points(bench: Bench, work: int, count: int) -> list[Floats]:
     trials = ranked()
     starts: list[Floats] = []
     # The best point regardless of the limits may lie just beyond them.
-    for trial in (trials[0], min(trials, key=bench.objective), *trials):
+    for trial in (trials[0], min(trials, key=runner.objective), *trials):
         if all(abs(place(trial.point) - place(start)) > _SAME_VALLEY for start in starts):
             starts.append(trial.point)
     return starts[:count]

@@ -2,6 +2,18 @@
 
 Each step runs to the next inspection, the crew's arrival or the first failure, whichever comes
 first, and takes one or two draws a component. Crossing times come from bridge bisection.
+
+Three devices reduce the variance without bias (Asmussen and Glynn, Stochastic Simulation, 2007,
+chapter V):
+
+- A control variate for rare failures. Over a step planned for time t from a distance d to failure,
+  `control` gains P(X(t) >= d) - P(X(t - r) >= d - X(r) | X(r)), where r is the time that the step
+  ran. Its mean is 0, and the count of failures plus `control` has far less variance than the count.
+- Conditional means: a critical visit counts with its chance given the first failure, and rewards
+  and sudden failures with their means given the state at the start of a step.
+- Common random numbers between policies, which `streams` keeps in step.
+
+`parts` has one PART record a component, and `clocks` has one CLOCK record.
 """
 
 import math
@@ -11,9 +23,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearline.engine.jit import kernel
-from wearline.engine.processes.law import Law, above
-from wearline.engine.processes.sampling import draw_crossing, draw_wear
 from wearline.engine.system.streams import Words, next_life, rekey
+from wearline.engine.wear.law import Law, above
+from wearline.engine.wear.sampling import draw_crossing, draw_wear
 
 Records = NDArray[Any]
 
@@ -29,9 +41,9 @@ PART = _record(
     "wear_unit time_unit longest_step decay fading level "
     # State. `found` is the wear at the end of the last step, before any replacement.
     "wear freshness gain found "
-    # Tallies. `fresh_time` is the integral of the freshness while unfailed, and `luck` the
+    # Tallies. `fresh_time` is the integral of the freshness while unfailed, and `control` the
     # number of failures that were to be expected, less those that came.
-    "preventive corrective down_time fresh_time luck",
+    "preventive corrective down_time fresh_time control",
 )
 CLOCK = _record(
     "",
@@ -93,9 +105,9 @@ def _wear_on(part: Any, planned: float, ran: float) -> None:
 def _weigh_failure(part: Any, planned: float, ran: float) -> None:
     """Tally the chance of failing in this step, in the manner of `_wear_on` and before it."""
     distance = 1.0 - part.wear
-    part.luck += above(_law(part), planned, distance)
+    part.control += above(_law(part), planned, distance)
     if ran < planned or part.gain >= distance:
-        part.luck -= above(_law(part), planned - ran, distance - part.gain)
+        part.control -= above(_law(part), planned - ran, distance - part.gain)
 
 
 @kernel

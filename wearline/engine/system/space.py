@@ -17,7 +17,7 @@ INTERVAL, LEVELS = "inspection_interval", "replacement_levels"
 _REACH = 1000.0  # unless told otherwise, intervals stay within this factor of the lives
 
 
-class Space:
+class SystemSpace:
     """A point holds the log of the scaled interval, then each group's level as scaled wear.
 
     Components that are alike in scaled units, and have the same range of levels, form one group.

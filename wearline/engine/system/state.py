@@ -2,15 +2,15 @@
 
 from typing import NamedTuple
 
-from wearline.engine.deciding.models import Reading
-from wearline.engine.deciding.state import read_wear
 from wearline.engine.errors import InputError
+from wearline.engine.models.decisions import Reading
+from wearline.engine.models.systems import SystemReading
 from wearline.engine.schema import Notice
-from wearline.engine.system.models import SystemReading
 from wearline.engine.system.system import System
+from wearline.engine.wear.reading import read_wear
 
 
-class State(NamedTuple):
+class SystemState(NamedTuple):
     wears: list[float | None]
     """1 for a failed component, and None for one that was not measured."""
     sudden_failure: bool
@@ -32,7 +32,7 @@ class State(NamedTuple):
         return [wear for wear in self.wears if wear is not None]
 
 
-def read_state(system: System, reading: SystemReading) -> State:
+def read_state(system: System, reading: SystemReading) -> SystemState:
     system.check_count(len(reading.levels), "reading.levels")
     wears: list[float | None] = []
     warnings: list[Notice] = []
@@ -52,7 +52,7 @@ def read_state(system: System, reading: SystemReading) -> State:
             "reading.sudden_failure",
             "The scenario has no sudden_failures. Add them, or list a component under failed.",
         )
-    state = State(wears, reading.sudden_failure, warnings)
+    state = SystemState(wears, reading.sudden_failure, warnings)
     if reading.failed is True and not state.has_failure:
         raise InputError(
             "reading.failed",

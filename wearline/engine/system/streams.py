@@ -2,7 +2,7 @@
 
 A shared seed alone would not do: after the first difference each draw would serve another
 purpose. Here the generator is set anew from a counter before each step of a component, so that
-the n-th step of its k-th life has the same luck under every policy.
+the n-th step of its k-th life has the same random numbers under every policy.
 """
 
 import ctypes

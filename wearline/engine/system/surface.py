@@ -11,7 +11,7 @@ import numpy as np
 import scipy  # loads scipy.optimize on first use, which an API process never makes
 
 from wearline.engine.jit import Floats
-from wearline.engine.system.trials import UNAVAILABILITY, Bench, Trial
+from wearline.engine.system.trials import UNAVAILABILITY, Trial, TrialRunner
 
 _PENALTY = 300.0  # on the squared log of a risk's excess, against the cost in turnovers
 _SMALL_RISK = 0.01  # risks below this share of their target are all alike to the search
@@ -50,8 +50,10 @@ def _regress_log(terms: Floats, values: Floats, weights: Floats) -> Floats:
 class Surface:
     """The models in the box from `low` to `high`, where places run from -1 to 1."""
 
-    def __init__(self, bench: Bench, low: Floats, high: Floats, trials: Sequence[Trial]) -> None:
-        self.bench = bench
+    def __init__(
+        self, runner: TrialRunner, low: Floats, high: Floats, trials: Sequence[Trial]
+    ) -> None:
+        self.runner = runner
         self.middle, self.half = (high + low) / 2.0, (high - low) / 2.0
         z = self.place(np.array([trial.point for trial in trials]))
         near = np.abs(z).max(axis=1) <= 1.2
@@ -78,7 +80,7 @@ class Surface:
         """The standard error of the mean cost that each coordinate acts on."""
 
         risks = np.array([trial.risks for trial in trials]).T
-        floors = np.where(bench.targets < np.inf, _SMALL_RISK * bench.targets, 0.0)
+        floors = np.where(runner.targets < np.inf, _SMALL_RISK * runner.targets, 0.0)
         floors = np.maximum(floors, 1e-3 * risks.mean(axis=1)) + 1e-300
         self._risks = np.array(
             [_regress_log(_all_terms(z), row, weights) for row in risks + floors[:, None]]
@@ -104,9 +106,9 @@ class Surface:
 
     def _merit(self, z: Floats) -> Floats:
         risks, merit = self.log_risks(z), self.cost(z)
-        if self.bench.seeks_availability:
+        if self.runner.seeks_availability:
             merit = risks[:, UNAVAILABILITY] + 1e-3 * merit
-        excess = np.maximum(risks - np.log(self.bench.targets), 0.0)
+        excess = np.maximum(risks - np.log(self.runner.targets), 0.0)
         penalised: Floats = merit + _PENALTY * (excess**2).sum(axis=1)
         return penalised
 
@@ -127,4 +129,4 @@ class Surface:
             bounds=[(-1.0, 1.0) if half else (0.0, 0.0) for half in self.half],
             options={"ftol": 1e-13, "gtol": 1e-8, "maxiter": 300},
         )
-        return self.bench.space.clip(self.middle + self.half * found.x)
+        return self.runner.space.clip(self.middle + self.half * found.x)

@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wearline.engine.asset import Asset
 from wearline.engine.errors import InputError
 from wearline.engine.jit import Floats
 from wearline.engine.policies.base import Policy
 from wearline.engine.policies.opportunistic import Opportunistic
-from wearline.engine.processes.law import GAMMA, Law
 from wearline.engine.scenario import Scenario
-from wearline.engine.system.scenario import SuddenFailures, SystemScenario
 from wearline.engine.system.simulator import PART, Records
+from wearline.engine.system_scenario import SuddenFailures, SystemScenario
+from wearline.engine.wear.law import GAMMA, Law
+from wearline.engine.wear.scaled import ScaledAsset
 
 FAMILIES = ("run_to_failure", "opportunistic")
 SHORTEST_INTERVAL = 1e-15
@@ -51,7 +51,7 @@ class System:
         self.names = [component.name for component in self.components]
         self.sudden = scenario.sudden_failures or SuddenFailures(rate=0.0)
         self.assets = [
-            Asset(
+            ScaledAsset(
                 Scenario(
                     time_unit=scenario.time_unit, indicator=c.indicator, degradation=c.degradation
                 )
@@ -64,7 +64,7 @@ class System:
         self.sudden_rate = tidy(self.sudden.rate * self.time_scale)
         self.laws = [self._law(asset) for asset in self.assets]
 
-    def _law(self, asset: Asset) -> Law:
+    def _law(self, asset: ScaledAsset) -> Law:
         spread = asset.unit.variance_rate
         return Law(asset.unit.kind, tidy(spread), tidy(spread * asset.time_scale / self.time_scale))
 
@@ -105,12 +105,14 @@ class System:
         ).T
 
     @cached_property
-    def dear_failures(self) -> NDArray[np.bool_]:
+    def expensive_failures(self) -> NDArray[np.bool_]:
         """The components whose failures weigh on the cost even when they are rare."""
         preventive, corrective, downtime, base, extra = self.prices
         failure = corrective + (downtime - base - extra) * min(self.lead_time, 1.0)
-        dear: NDArray[np.bool_] = failure > 4.44 * preventive  # no round ratio sits on the edge
-        return dear
+        expensive: NDArray[np.bool_] = (
+            failure > 4.44 * preventive
+        )  # no round ratio sits on the edge
+        return expensive
 
     @property
     def never_critical(self) -> bool:

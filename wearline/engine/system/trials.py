@@ -7,7 +7,7 @@ import numpy as np
 
 from wearline.engine.jit import Floats
 from wearline.engine.system.run import Rare, Run
-from wearline.engine.system.space import Space
+from wearline.engine.system.space import SystemSpace
 
 CRITICAL, UNAVAILABILITY, FAILURE_RATE = range(3)
 """The order of the risks: the figures that constraints limit."""
@@ -33,7 +33,7 @@ class Trial(NamedTuple):
     risks: Floats
 
 
-class Bench:
+class TrialRunner:
     """Runs trials and counts their work.
 
     `targets` are the largest risks that the search accepts, infinite where there is no limit.
@@ -41,7 +41,7 @@ class Bench:
 
     def __init__(
         self,
-        space: Space,
+        space: SystemSpace,
         seed: int,
         targets: Floats,
         seeks_availability: bool,
@@ -51,7 +51,7 @@ class Bench:
         self.targets = targets
         self.seeks_availability = seeks_availability
         self.rng = np.random.default_rng([seed, 1])
-        self.weighs: set[Rare] = {"dear_failures"}
+        self.weighs: set[Rare] = {"expensive_failures"}
         if targets[CRITICAL] < np.inf:
             self.weighs.add("critical")
         if seeks_availability or targets[UNAVAILABILITY:].min() < np.inf:
@@ -71,7 +71,7 @@ class Bench:
         for _ in range(calls):
             tallies.append(run.stretches(_STRETCHES, work // (calls * _STRETCHES)))
             self._on_work(work // calls)
-        tally = tallies[0].joined(tallies[1:]).without_luck()
+        tally = tallies[0].joined(tallies[1:]).with_control_variate()
         clock, time = tally.clock, tally.clock["elapsed"].sum()
         stretches, shared = tally.part_costs, tally.shared_costs.sum()
         part_costs = stretches.sum(axis=0)

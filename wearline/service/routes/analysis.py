@@ -5,10 +5,10 @@ from typing import Annotated
 from fastapi import APIRouter
 
 from wearline.engine import api
-from wearline.engine.deciding.models import RemainingLife
-from wearline.engine.evaluation.models import Evaluation, Path
+from wearline.engine.models.decisions import RemainingLife
+from wearline.engine.models.evaluations import Evaluation, Path
+from wearline.engine.models.systems import SystemEvaluation, SystemLife, SystemPath
 from wearline.engine.requests import EvaluateRequest, RulRequest, SimulateRequest
-from wearline.engine.system.models import SystemEvaluation, SystemLife, SystemPath
 from wearline.service.examples import example
 from wearline.service.routing import EngineRoute
 

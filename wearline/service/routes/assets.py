@@ -5,15 +5,16 @@ from urllib.parse import quote
 
 from fastapi import APIRouter, Path, Query, Request, Response
 
+from wearline.engine.tracking.events import Report
+from wearline.fleet import assets, models, recording
+from wearline.fleet.catalog import Catalog
+from wearline.fleet.names import Name, Ordinal
+from wearline.fleet.paging import PageQuery
 from wearline.service.context import Context
 from wearline.service.examples import example
-from wearline.service.fleet import assets, models, recording
-from wearline.service.fleet.catalog import Catalog
-from wearline.service.fleet.facts import Report
-from wearline.service.fleet.names import Name, NamedRoute, Ordinal
-from wearline.service.fleet.serving import Plans, or_created, send, send_decision
-from wearline.service.paging import PageQuery
 from wearline.service.problems import documented
+from wearline.service.routing import NamedRoute
+from wearline.service.serving import Plans, or_created, send, send_decision
 
 router = APIRouter(tags=["Assets"], route_class=NamedRoute, responses=documented(503))
 

@@ -42,7 +42,7 @@ def _plotly_folder() -> Path:
     return Path(found.origin).with_name("package_data")
 
 
-_own = StaticFiles(directory=Path(__file__).parents[1] / "console")
+_own = StaticFiles(directory=Path(__file__).parents[2] / "console")
 _plotly = StaticFiles(directory=_plotly_folder())
 
 

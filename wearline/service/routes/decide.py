@@ -5,17 +5,12 @@ from typing import Annotated
 
 from fastapi import APIRouter, Response
 
-from wearline.engine.deciding.models import Decision, Decisions
-from wearline.engine.system.models import SystemDecision, SystemDecisions
+from wearline.engine.models.decisions import Decision, Decisions
+from wearline.engine.models.systems import SystemDecision, SystemDecisions
+from wearline.fleet import deciding
+from wearline.fleet.deciding import DecideBatchRequest, DecideRequest, PlanDecision, PlanDecisions
 from wearline.service.context import AppContext, Context
 from wearline.service.examples import example
-from wearline.service.fleet import deciding
-from wearline.service.fleet.deciding import (
-    DecideBatchRequest,
-    DecideRequest,
-    PlanDecision,
-    PlanDecisions,
-)
 from wearline.service.routing import EngineRoute, answer
 
 router = APIRouter(tags=["Decide"], route_class=EngineRoute)

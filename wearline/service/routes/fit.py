@@ -7,17 +7,17 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from wearline.engine.errors import InputError
+from wearline.fleet import fitting
+from wearline.readers.fit import fit_body_as_json
+from wearline.readers.fit_models import Fit
 from wearline.service.context import AppContext, Context
-from wearline.service.fleet import fitting
-from wearline.service.history.answer import Fit
-from wearline.service.history.apart import Apart, BusyError, is_heavy
-from wearline.service.history.fit import fit_body_as_json
-from wearline.service.history.specification import REQUEST_BODY
+from wearline.service.history_schema import REQUEST_BODY
+from wearline.service.isolation import BusyError, IsolatedRunner, is_heavy
 from wearline.service.problems import ProblemError, documented
 
 router = APIRouter(tags=["Fit"])
 
-_apart = Apart()
+_isolated = IsolatedRunner()
 
 
 @router.post(
@@ -63,7 +63,7 @@ async def answer(
         return Response(await context.compute(function, *given), media_type="application/json")
     await context.engine_ready()
     try:
-        text = await _apart.run(context.settings.job_time_limit, function, *given)
+        text = await _isolated.run(context.settings.job_time_limit, function, *given)
     except BusyError:
         raise ProblemError(429, "Too many large histories are waiting. Try again soon.") from None
     return Response(text, media_type="application/json")

@@ -4,13 +4,14 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Query, Response
 
+from wearline.fleet import plans
+from wearline.fleet.names import Name, Ordinal
+from wearline.fleet.paging import PageQuery
 from wearline.service.context import Context
 from wearline.service.examples import example
-from wearline.service.fleet import plans
-from wearline.service.fleet.names import Name, NamedRoute, Ordinal
-from wearline.service.fleet.serving import Plans, or_created, send
-from wearline.service.paging import PageQuery
 from wearline.service.problems import documented
+from wearline.service.routing import NamedRoute
+from wearline.service.serving import Plans, or_created, send
 
 router = APIRouter(tags=["Plans"], route_class=NamedRoute, responses=documented(503))
 

@@ -7,21 +7,22 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
+from wearline.fleet.models import RoundRow
+from wearline.fleet.round_file import read_body
+from wearline.fleet.rounds import RoundResult, record_round
+from wearline.readers.models import ReadOptions
+from wearline.service import metrics
 from wearline.service.context import Context
-from wearline.service.fleet.models import RoundRow
-from wearline.service.fleet.round_file import read_body
-from wearline.service.fleet.rounds import RoundResult, record_round
-from wearline.service.fleet.serving import Plans
-from wearline.service.history.apart import Apart, is_heavy
-from wearline.service.history.models import ReadOptions
-from wearline.service.history.specification import REQUEST_BODY
+from wearline.service.history_schema import REQUEST_BODY
+from wearline.service.isolation import IsolatedRunner, is_heavy
 from wearline.service.problems import documented
+from wearline.service.serving import Plans
 
 router = APIRouter(tags=["Assets"], responses=documented(503))
 
 _READ_HERE = 2 * 2**20
 """Up to this size a text is read sooner than a process starts."""
-_apart, _large_rounds = Apart(), asyncio.Semaphore(2)
+_isolated, _large_rounds = IsolatedRunner(), asyncio.Semaphore(2)
 
 _ROWS = [
     {"asset": "P-101", "time": "2026-06-01T09:00:00Z", "level": 7.9},
@@ -58,8 +59,8 @@ async def post_round(
     given = body, request.headers.get("content-type", ""), options, set(RoundRow.model_fields)
     async with _large_rounds if is_heavy(body) else nullcontext():
         if len(body) > _READ_HERE or b"PK\x03\x04" in body:  # a workbook may unpack to much
-            sent = await _apart.run(context.settings.job_time_limit, read_body, *given)
+            sent = await _isolated.run(context.settings.job_time_limit, read_body, *given)
         else:
             sent = await run_in_threadpool(read_body, *given)
-        result = await run_in_threadpool(record_round, catalog, sent)
+        result = await run_in_threadpool(record_round, catalog, sent, metrics.count_decisions)
     return Response(result, media_type="application/json")

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends
 
-from wearline.engine.requests import CompareRequest, OptimizeRequest, SweepRequest
+from wearline.engine.search.requests import CompareRequest, OptimizeRequest, SweepRequest
 from wearline.service.examples import example
 from wearline.service.jobs import Job, Submitter
 from wearline.service.problems import documented

@@ -6,12 +6,12 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import StreamingResponse
 
+from wearline.fleet.spreadsheets import WORKBOOK, as_csv, as_workbook
+from wearline.fleet.worklist import Worklist, WorkPage, WorkQuery
 from wearline.service.context import Context
-from wearline.service.fleet.serving import send
-from wearline.service.fleet.spreadsheets import WORKBOOK, as_csv, as_workbook
-from wearline.service.fleet.worklist import Worklist, WorkPage, WorkQuery
 from wearline.service.problems import documented
 from wearline.service.routing import JsonRoute
+from wearline.service.serving import send
 
 router = APIRouter(tags=["Assets"], route_class=JsonRoute, responses=documented(503))
 

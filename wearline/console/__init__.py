@@ -1,0 +1,1 @@
+"""The web pages: static files, which `wearline.service` serves."""

@@ -1,1 +1,0 @@
-"""From a reading to the next step, with its reason."""

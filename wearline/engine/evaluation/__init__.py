@@ -1,1 +1,0 @@
-"""Long-run figures of a policy, numerically and by simulation."""

@@ -1,1 +1,0 @@
-"""Gamma and inverse Gaussian wear: distributions, remaining life and sampling."""

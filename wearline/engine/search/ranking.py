@@ -1,0 +1,79 @@
+"""Ordering the families' best policies, with their savings and what to know about the order."""
+
+from collections.abc import Collection, Mapping
+
+from wearline.engine.schema import Notice
+from wearline.engine.search.goal import Goal, errors_of, figures_of
+from wearline.engine.search.models import Baseline, Optimum, Ranked
+from wearline.engine.wording import say
+
+
+def in_order(optima: Mapping[str, Optimum], goal: Goal) -> list[str]:
+    """Best first, and infeasible ones last. A tie with run_to_failure goes to run_to_failure."""
+    idle = optima.get("run_to_failure")
+
+    def key(family: str) -> tuple[bool, float, bool]:
+        optimum = optima[family]
+        value = goal.value(figures_of(optimum.evaluation))
+        error = goal.value(errors_of(optimum.evaluation))
+        if optimum.outcome == "no_finite_optimum":
+            value += 2.0 * error
+        if idle and value + error >= (unplanned := goal.value(figures_of(idle.evaluation))):
+            value = max(value, unplanned)
+        return optimum.outcome == "infeasible", value, optimum is not idle
+
+    return sorted(optima, key=key)
+
+
+def rank(
+    optima: Mapping[str, Optimum], asked: Collection[str], baseline: Baseline | None, goal: Goal
+) -> list[Ranked]:
+    """The families that were asked for, in order."""
+    table = optima.get("optimal")
+    least = goal.value(figures_of(table.evaluation)) if table else None
+
+    def ranked(family: str) -> Ranked:
+        optimum = optima[family]
+        saving = share = None
+        if baseline:
+            base = baseline.evaluation.cost_rate
+            saving = base - optimum.evaluation.cost_rate
+            share = saving / abs(base) if base else None  # rewards can make a cost rate negative
+        gap = goal.value(figures_of(optimum.evaluation)) / least - 1.0 if least else None
+        return Ranked(
+            **dict(optimum), family=family, saving=saving, saving_share=share, gap_to_optimal=gap
+        )
+
+    return [ranked(family) for family in in_order(optima, goal) if family in asked]
+
+
+def warnings(ranking: list[Ranked], baseline: Baseline | None, goal: Goal) -> list[Notice]:
+    if not ranking:
+        message = "None of these families applies to the scenario. See skipped for the reasons."
+        return [Notice(code="nothing_to_compare", message=message)]
+    best = ranking[0]
+    found = [
+        Notice(code=warning.code, message=f"{best.family}: {warning.message}")
+        for warning in best.warnings
+    ]
+    if baseline is None:
+        message = (
+            "No policy without monitoring meets the constraints, so there is nothing to measure "
+            "savings against. Give current_policy."
+        )
+        found.append(Notice(code="no_baseline", message=message))
+    elif not goal.is_met(baseline.evaluation):
+        whose = "Today's policy" if baseline.source == "current_policy" else "The baseline"
+        message = (
+            f"{whose} misses the constraints, with {goal.shortfall(baseline.evaluation)}, "
+            "so a policy that keeps them may cost more."
+        )
+        found.append(Notice(code="baseline_misses_constraints", message=message))
+    runner_up = next((r for r in ranking[1:] if r.family != "continuous"), None)
+    if best.family == "optimal" and runner_up and (gap := runner_up.gap_to_optimal or 0.0) < 0.01:
+        message = (
+            f"The simpler {runner_up.family} policy is within {say(100 * gap, 2)}% of the optimal "
+            "table, which is probably less than the uncertainty of the inputs."
+        )
+        found.append(Notice(code="simple_policy_suffices", message=message))
+    return found

@@ -1,0 +1,1 @@
+"""From an asset's events to its decisions, with no database."""

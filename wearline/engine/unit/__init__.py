@@ -1,0 +1,1 @@
+"""One unit: deciding, evaluating, simulating and optimizing."""

@@ -1,0 +1,100 @@
+"""Deterministic evaluation: the solvers on ever finer meshes, extrapolated, with their error."""
+
+import math
+
+import numpy as np
+
+from wearline.engine.jit import Floats
+from wearline.engine.models.evaluations import Figures
+from wearline.engine.policies.rule import DELAY, INSPECT, STEP, Rule, is_monitored, may_repair
+from wearline.engine.unit.accounting import CORRECTIVE, PREVENTIVE, Prices, TallyEstimate
+from wearline.engine.unit.alarm import alarm_tally
+from wearline.engine.unit.mesh import MAX_DENSITY, density
+from wearline.engine.unit.stationary import long_run_tally
+from wearline.engine.wear.scaled import Unit, law_after
+
+TOLERANCE = 1e-3
+"""The relative error that a numeric result keeps to."""
+
+_BUDGET = 1.2e7
+"""Distribution functions for the finest mesh: a second or two."""
+_QUADRATURE_ERROR = 2e-5
+_MOST_AGEING_INSPECTIONS = 300
+
+
+def inspection_intervals(rule: Rule) -> Floats:
+    return np.extract(rule.cells[:, :, STEP] == INSPECT, rule.cells[:, :, DELAY])
+
+
+def lacking_solver(unit: Unit, rule: Rule, mean_life: float) -> str | None:
+    """What only a simulation covers in this pairing, if anything."""
+    if is_monitored(rule):
+        return "continuous monitoring with shocks" if unit.shock_rate or unit.worn_rate else None
+    if unit.exponent == 1.0:
+        return None
+    intervals = inspection_intervals(rule)
+    if may_repair(rule):
+        return "ageing shocks with repairs"
+    if rule.stretched or len(set(intervals)) > 1:
+        return "ageing shocks with unequal inspection intervals"
+    if intervals.size and mean_life > _MOST_AGEING_INSPECTIONS * intervals[0]:
+        return f"ageing shocks with over {_MOST_AGEING_INSPECTIONS} inspections in a life"
+    return None
+
+
+def is_resolved(unit: Unit, rule: Rule) -> bool:
+    """Whether the mesh is finer than the wear's scatter; if not, refining hides its own error."""
+    return density(unit) <= MAX_DENSITY or not inspection_intervals(rule).size
+
+
+def solve(
+    unit: Unit, rule: Rule, prices: Prices, refinement: int, budget: float = _BUDGET
+) -> tuple[Floats, float]:
+    """The tally per elapsed time on one mesh, and the effort; infinite if past the `budget`."""
+    if is_monitored(rule):
+        tally, effort = alarm_tally(law_after(unit, 0.0), rule.edges[0], rule.response, refinement)
+    else:
+        tally, effort = long_run_tally(tuple(unit), tuple(rule), refinement, budget)
+    return tally if effort == math.inf else prices.per_time(tally), effort
+
+
+def extrapolate(coarse: Floats, fine: Floats) -> Floats:
+    """Richardson's step for an error of second order, kept from turning a rare event negative."""
+    return np.maximum(fine + (fine - coarse) / 3.0, 0.25 * fine)
+
+
+def estimate(
+    unit: Unit, rule: Rule, prices: Prices, tolerance: float = TOLERANCE
+) -> TallyEstimate | None:
+    """Refine until every figure is within `tolerance`, or the budget is spent.
+
+    None if the budget does not even reach the second mesh.
+    """
+    fine, effort = solve(unit, rule, prices, 0, _BUDGET / 4)
+    result = None
+    for refinement in range(1, 10 if effort < math.inf else 0):
+        coarse, earlier, earlier_effort = fine, result, effort
+        fine, effort = solve(unit, rule, prices, refinement)
+        if effort == math.inf:
+            break
+        best = prices.per_time(extrapolate(coarse, fine))
+        figures = prices.amounts @ best
+        change = np.abs(prices.amounts @ (fine - coarse))
+        if earlier is None:
+            errors = 2.0 * change
+        else:
+            # The first term covers convergence as slow as first order. The second guards against
+            # two extrapolations that agree by chance.
+            errors = 2.0 * np.abs(figures - prices.amounts @ earlier.tally) + 0.15 * change
+        errors += _QUADRATURE_ERROR * figures
+        replacements = best[PREVENTIVE] + best[CORRECTIVE]
+        errors[2] += 1e-11 * replacements  # the solver drops rarer paths
+        result = TallyEstimate(best, Figures(*errors.tolist()))
+        # The failure rate converges last, and counts for little once it is very rare.
+        sizes = figures[0], figures[1], 2.0 * max(figures[2], 1e-3 * replacements)
+        settled = (errors <= tolerance * np.array(sizes)).all()
+        if (settled and (earlier is not None or effort > 1e5)) or (
+            effort * effort > _BUDGET * earlier_effort
+        ):
+            break
+    return result

@@ -1,0 +1,51 @@
+"""What every list has in common. Pages follow a cursor, so new items never shift them."""
+
+import base64
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import pydantic_core
+from pydantic import Field, TypeAdapter
+
+from wearline.engine.errors import InputError
+from wearline.engine.schema import Model, Result
+
+_Position = TypeVar("_Position")
+
+
+class PageQuery(Model):
+    """Base of a list's query parameters."""
+
+    limit: int = Field(100, ge=1, le=1000)
+    """The most items to return."""
+    cursor: str | None = Field(None, max_length=2000)
+    """The next_cursor of the page before. Leave it out for the first page."""
+
+
+class Page(Result):
+    """Base of a list's answer, which adds `items`."""
+
+    next_cursor: str | None
+    """Send this as `cursor` to get the next page. Null on the last one."""
+
+
+def page_of(
+    rows: Sequence[Any], limit: int, show: Callable[[Any], Any], place: Callable[[Any], Any]
+) -> dict[str, Any]:
+    """`rows` holds one more than `limit` if there is a further page."""
+    cursor = None
+    if len(rows) > limit:
+        position = pydantic_core.to_json(place(rows[limit - 1]))
+        cursor = base64.urlsafe_b64encode(position).decode().rstrip("=")
+    return {"warnings": [], "items": [show(row) for row in rows[:limit]], "next_cursor": cursor}
+
+
+def read_cursor(cursor: str | None, shape: TypeAdapter[_Position]) -> _Position | None:
+    if not cursor:
+        return None
+    try:
+        return shape.validate_json(base64.urlsafe_b64decode(cursor + "=="))
+    except ValueError:
+        raise InputError(
+            "cursor", "Use the next_cursor of the page before, or leave this out."
+        ) from None

@@ -1,0 +1,57 @@
+"""Finding the header among the titles and notes above a table."""
+
+from collections.abc import Sequence
+from statistics import median
+from typing import Any
+
+from wearline.readers.dates import is_date
+from wearline.readers.models import ReadOptions, Record
+from wearline.readers.names import key_of, roles_in
+from wearline.readers.numbers import is_number
+
+_SEARCHED = 60
+
+
+def is_blank(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def as_text(cell: Any) -> str:
+    """A name as it was typed: a spreadsheet holds the asset 101 as the number 101.0."""
+    if isinstance(cell, str):
+        return cell.strip()
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return "" if cell is None else str(cell)
+
+
+def find_header(records: Sequence[Record], options: ReadOptions) -> tuple[int | None, int]:
+    """The place of the header, if there is one, and that of the first row below it."""
+    rows = [[cell for cell in cells[:200] if not is_blank(cell)] for _, cells in records[:200]]
+    usual = median(map(len, rows))
+    stated = (options.asset_column, options.time_column, options.level_column)
+    wanted = {key_of(name) for name in stated if name and not name.isdigit()}
+
+    def score(place: int) -> tuple[int, int]:
+        cells = rows[place]
+        roles = roles_in(cells)
+        named = len(roles) + 2 * len(wanted.intersection(map(key_of, cells)))
+        if (named < 2 and "time" not in roles) or len(cells) < max(2, usual / 2):
+            return 0, 0
+        return (0, 0) if any(map(is_date, cells)) else (named, len(cells))
+
+    places = range(min(len(rows), _SEARCHED))
+    best = max(places, key=score)
+    if any(score(best)):
+        return best, best + 1
+    for first in places:
+        values = sum(is_number(cell) or is_date(cell) for cell in rows[first])
+        if values >= 2 and len(rows[first]) >= usual / 2:
+            if roles_in(rows[first][:1]) or (first == 0 and is_blank(records[0][1][0])):
+                return first, first + 1
+            above = [place for place in range(first) if len(rows[place]) >= max(2, usual - 1)]
+            if not above:
+                return None, first
+            best = max(above, key=lambda place: (len(rows[place]), place > first - 3, -place))
+            return best, best + 1
+    return 0, 1

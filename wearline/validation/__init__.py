@@ -1,0 +1,1 @@
+"""Validation errors by field, in plain words."""
