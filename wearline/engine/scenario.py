@@ -1,12 +1,23 @@
 """One asset and its costs. These models are also the API's schemas."""
 
 import math
+from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from wearline.engine.errors import InputError
-from wearline.engine.schema import LARGEST, NOT_BOOLEAN, Model, NonNegative, Number, Positive
+from wearline.engine.schema import (
+    LARGEST,
+    NOT_BOOLEAN,
+    Model,
+    NonNegative,
+    Number,
+    Positive,
+    is_unused,
+)
+
+MAX_SPEED_POINTS = 32
 
 Process = Literal["gamma", "inverse_gaussian"]
 TimeUnit = Annotated[
@@ -43,6 +54,8 @@ class Indicator(Model):
     """The level at which the unit counts as failed."""
     unit: str | None = Field(None, max_length=40, examples=["mm"])
     """The unit of measure, used in explanations."""
+    measurement_std: NonNegative = Field(0.0, examples=[0.1], exclude_if=is_unused)
+    """The standard deviation of the gauge's error, which is normal and new at each reading."""
 
     @model_validator(mode="after")
     def _levels_differ(self) -> Self:
@@ -51,6 +64,11 @@ class Indicator(Model):
                 "failure_level",
                 f"The failure level equals the new level ({self.new_level:g}). Set new_level to "
                 "the reading of a new unit and failure_level to the reading at which it fails.",
+            )
+        if self.measurement_std > 100.0 * self.span:
+            raise InputError(
+                "measurement_std",
+                "The gauge's error is over 100 times the distance to failure. Check its unit.",
             )
         return self
 
@@ -68,6 +86,15 @@ class Indicator(Model):
         return self.new_level * (1.0 - share) + self.failure_level * share
 
 
+class SpeedPoint(Model):
+    """One point of a speed curve."""
+
+    wear: NonNegative = Field(examples=[6.3])
+    """The distance from the new level, in the indicator's unit."""
+    speed: Annotated[float, Field(ge=1e-6, le=1e6), NOT_BOOLEAN] = Field(examples=[1.6])
+    """At this wear the unit wears this many times as fast as mean_rate."""
+
+
 class Degradation(Model):
     """How wear grows with running time."""
 
@@ -79,6 +106,26 @@ class Degradation(Model):
     """Variance of the wear per time unit."""
     rate_gain: NonNegative = Field(0.0, examples=[0.0001])
     """After a repair that leaves wear a, the mean rate is mean_rate + rate_gain * a."""
+    rate_spread: Annotated[float, Field(ge=0, le=5), NOT_BOOLEAN] = Field(
+        0.0, examples=[0.5], exclude_if=is_unused
+    )
+    """How much units differ: the coefficient of variation of a lognormal factor on the mean rate,
+    which each new unit draws."""
+    speed_curve: list[SpeedPoint] | None = Field(
+        None, max_length=MAX_SPEED_POINTS, exclude_if=is_unused
+    )
+    """How the speed of wear depends on the wear: linear between the points, constant beyond."""
+
+    @model_validator(mode="after")
+    def _curve_ascends(self) -> Self:
+        for index, (before, point) in enumerate(pairwise(self.speed_curve or ()), 1):
+            if point.wear <= before.wear:
+                raise InputError(
+                    f"speed_curve.{index}.wear",
+                    "The wear must rise from each point to the next. It is the distance from the "
+                    "new level, also where the level falls.",
+                )
+        return self
 
     def check_scale(self, indicator: Indicator) -> None:
         """Refuse rates so far from the indicator's span that they must be a slip of units."""

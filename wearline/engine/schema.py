@@ -25,6 +25,16 @@ Seed = Annotated[
 ]
 
 
+def is_unused(value: Any) -> bool:
+    """For `exclude_if`: an optional field that is zero or absent is left out of the JSON."""
+    return not value
+
+
+def is_absent(value: Any) -> bool:
+    """For `exclude_if`, where zero is a value like any other."""
+    return value is None
+
+
 class Model(BaseModel):
     """Refuses unknown fields, NaN and infinities. A field's docstring is its description."""
 
