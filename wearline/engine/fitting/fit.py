@@ -13,6 +13,7 @@ from wearline.engine.fitting.estimating import estimate
 from wearline.engine.fitting.gauge import Gauge, judge_gauge, quiet_gauge
 from wearline.engine.fitting.history import History, sort
 from wearline.engine.fitting.intervals import intervals
+from wearline.engine.fitting.limits import align
 from wearline.engine.fitting.models import Candidate, FitOptions, FittedIndicator, WearFit
 from wearline.engine.fitting.steps import Estimate, Parameters, Residuals, Steps
 from wearline.engine.scenario import Degradation, Indicator, Process
@@ -33,6 +34,7 @@ def fit(history: History, options: FitOptions) -> tuple[WearFit, list[tuple[int,
         raise TooFewStepsError("body", "The history holds no level. Add readings.")
     with np.errstate(all="ignore"):
         history, repeats = sort(history)
+        history, options = align(history, options)
         return _Fitting(find_cycles(history, options), options).result(), repeats
 
 

@@ -24,6 +24,10 @@ class History:
     names: list[str]
     dated: bool = False
     """Whether times come from dates, so that time 0 means nothing."""
+    new_level: Floats | None = None
+    """Each asset's own, with one entry for each of `names`. NaN where an asset has none."""
+    failure_level: Floats | None = None
+    """Likewise."""
 
     def take(self, rows: Integers | Flags) -> Self:
         columns = ("asset", "time", "level", "event", "line")

@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from wearline.engine.scenario import Degradation, Process, RepairEffect, TimeUnit
-from wearline.engine.schema import Model, Number, Result
+from wearline.engine.schema import Model, NonNegative, Number, Result
 
 
 class FitOptions(Model):
@@ -17,6 +17,11 @@ class FitOptions(Model):
     """The level of a new unit. With numeric times, an asset with no row at time 0 starts there."""
     process: Process | None = Field(None, examples=["gamma"])
     """Fit only this process. By default both are fitted and the lower AIC wins."""
+    model: Literal["auto", "steady"] | None = Field(None, examples=["auto"])
+    """auto, the default, also tries a speed curve and a spread between assets, and puts the gauge's
+    error into the indicator. steady fits one constant rate for all assets."""
+    measurement_std: NonNegative | None = Field(None, examples=[0.1])
+    """The standard deviation of the gauge's error, if it is known. By default it is estimated."""
     time_unit: TimeUnit = None
 
 
