@@ -21,17 +21,23 @@ class Layout:
     roles: dict[str, int] = field(default_factory=dict)
     wide: list[int] = field(default_factory=list)
     """The columns of levels, where each asset has its own."""
+    asset_parts: list[int] = field(default_factory=list)
+    """The further columns that name the asset."""
     warnings: list[Notice] = field(default_factory=list)
 
 
 def find_columns(headings: list[str], sample: Sequence[Record], options: ReadOptions) -> Layout:
     finder = _Finder(headings, sample)
-    for role in ("asset", "time", "level", "event"):
+    for role in ("asset", "time", "level", "event", "new_level", "failure_level", "point"):
         if (name := getattr(options, f"{role}_column")) and name.strip():
             finder.take_stated(role, name.strip())
     for role in _PLAIN_ROLES:
         if found := finder.named(role):
             finder.roles[role] = found[0]
+    for role, words in (("new_level", {"nominal"}), ("failure_level", {"min", "minimum", "tmin"})):
+        found = [p for p in finder.free() if words.intersection(names.words_of(headings[p]))]
+        if found and finder.is_open(role):
+            finder.take(role, found)
     finder.find_time()
     finder.find_event()
     finder.find_named_asset()
@@ -55,7 +61,7 @@ class _Finder:
                     column.append(cell)
 
     def free(self) -> list[int]:
-        taken = set(self.roles.values())
+        taken = {*self.roles.values(), *self.layout.asset_parts}
         return [place for place in range(len(self.headings)) if place not in taken]
 
     def is_open(self, role: str) -> bool:
@@ -113,7 +119,12 @@ class _Finder:
             places = [int(name) - 1]
         if places:
             self.take(role, places)
-        elif name.lower() == NO_COLUMN and role in ("asset", "event"):
+        elif role == "asset" and "+" in name:
+            for part in reversed(name.split("+")):
+                if "asset" in self.roles:
+                    self.layout.asset_parts.insert(0, self.roles.pop("asset"))
+                self.take_stated(role, part.strip())
+        elif name.lower() == NO_COLUMN and role not in ("time", "level"):
             self.declined.add(role)
         else:
             raise self.ask(role, f"The file has no free column {quote(name)}.", free)

@@ -55,13 +55,21 @@ class ReadOptions(Model):
     """Settles what a file leaves open."""
 
     asset_column: str | None = Field(None, max_length=200, examples=["asset"])
-    """The column that names the asset: its heading, its number from 1, or none."""
+    """The column that names the asset: its heading, its number from 1, or none. Join several
+    with +, as in Equipment+CML."""
     time_column: str | None = Field(None, max_length=200, examples=["time"])
     """The column of dates or meter values: its heading or its number from 1."""
     level_column: str | None = Field(None, max_length=200, examples=["level"])
     """The column of measured levels: its heading or its number from 1."""
     event_column: str | None = Field(None, max_length=200, examples=["event"])
     """The column that says repair or replace: its heading, its number from 1, or none."""
+    new_level_column: str | None = Field(None, max_length=200, examples=["Nominal"])
+    """The column of each asset's level when new: its heading, its number from 1, or none."""
+    failure_level_column: str | None = Field(None, max_length=200, examples=["Tmin"])
+    """The column of each asset's failure level: its heading, its number from 1, or none."""
+    point_column: str | None = Field(None, max_length=200, examples=["Position"])
+    """The column that tells apart the points of one visit, of which the worst governs: its
+    heading, its number from 1, or none."""
     day_first: bool | None = Field(None, examples=[True])
     """Whether 03/01/2024 is 3 January (true) or March 1 (false)."""
     decimal: Literal["point", "comma"] | None = Field(None, examples=["point"])
@@ -100,6 +108,12 @@ class HistoryRow(NamedTuple):
     component: str | None = None
     unit: str | None = None
     """The level's unit of measure, where the file gives it."""
+    new_level: float | None = None
+    """The asset's own level when new, where the file gives it."""
+    failure_level: float | None = None
+    """The asset's own failure level, where the file gives it."""
+    point: str | None = None
+    """Which of a visit's several points was measured."""
 
 
 class UnusedRow(NamedTuple):
@@ -123,3 +137,5 @@ class Rows:
     time_unit: str | None = None
     """The unit of meter values, where the file gives it."""
     warnings: list[Notice] = field(default_factory=list)
+    summary: str = ""
+    """One sentence that says what was read, and from which columns."""

@@ -19,7 +19,7 @@ def _meanings(**spellings: str) -> dict[str, str]:
 HEADINGS = {
     "asset": (
         _words("asset assetid assetnum"),
-        _words("measuringpoint measurementpoint messpunkt cml tml"),
+        _words("measuringpoint measurementpoint messpunkt cml tml cmlid tmlid"),
         _words(
             "assetname assetnumber assetno assetcode assettag equipment equipmentid equipmentno "
             "equipmentnumber machine machineid tag tagno tagnumber unitid unitno unitnumber serial "

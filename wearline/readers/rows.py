@@ -56,12 +56,26 @@ def read_rows(content: bytes | list[Any], options: ReadOptions) -> Rows:
     layout = find_columns(headings, sample, options)
     result = Rows([], header_line=header_line, warnings=table.warnings + layout.warnings)
     result.columns = {role: layout.headings[place] for role, place in layout.roles.items()}
-    used = {*layout.roles.values(), *layout.wide}
+    for place in layout.asset_parts:
+        result.columns["asset"] += f"+{layout.headings[place]}"
+    used = {*layout.roles.values(), *layout.wide, *layout.asset_parts}
     result.unused_columns = [name for p, name in enumerate(headings) if name and p not in used]
     reader = _Reader(layout, result)
     reader.gather(chain(sample, table.records))
     reader.settle(options, table.delimiter)
     reader.read()
+    count = len({row.asset for row in result.rows})
+    parts = [f"{count:,} asset{'' if count == 1 else 's'}"]
+    if "asset" in result.columns:
+        parts[0] += f" from {quote(result.columns['asset'])}"
+    for role, word in (
+        ("level", "levels"),
+        ("new_level", "new levels"),
+        ("failure_level", "minimums"),
+    ):
+        if role in result.columns:
+            parts.append(f"{word} from {quote(result.columns[role])}")
+    result.summary = ", ".join(parts) + "."
     return result
 
 
@@ -91,6 +105,9 @@ class _Reader:
                     self.lines.append(line)
                     for append, place in targets:
                         append(cells[place])
+                    for place in layout.asset_parts:
+                        assets = self.cells["asset"]
+                        assets[-1] = f"{as_text(assets[-1])}/{as_text(cells[place])}"
                     if filled:
                         self._gather_wide(line, column, cells[column], len(filled))
             if max(count, len(self.lines)) > MAX_ROWS:
@@ -181,12 +198,30 @@ class _Reader:
         if event and not is_blank(row.get("level_after")):
             before = [] if is_blank(row.get("level")) else [(row["level"], None)]
             levels = [*before, (row["level_after"], event)]
+        new, failure = (
+            self._read_level(row.get(role), optional=True)[0]
+            for role in ("new_level", "failure_level")
+        )
+        point = as_text(row.get("point")) or None
         rows = []
         for cell, work in levels:
             level, unit = self._read_level(cell, optional=bool(work) or failed)
             unit = unit or as_text(row.get("unit")) or self.units.get(asset) or self.unit
             rows.append(
-                HistoryRow(line, asset, time, level, work, failed, occasion, component, unit)
+                HistoryRow(
+                    line,
+                    asset,
+                    time,
+                    level,
+                    work,
+                    failed,
+                    occasion,
+                    component,
+                    unit,
+                    new,
+                    failure,
+                    point,
+                )
             )
         self.result.rows += rows
 
