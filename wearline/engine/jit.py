@@ -2,10 +2,13 @@
 
 numba notices a change only in a kernel's own file, not in the kernels that it calls. The cache
 directory is therefore named after a hash of every engine source that holds kernels.
+
+This file uses private parts of numba, which is why pyproject.toml bounds its version.
 """
 
 import atexit
 import hashlib
+import logging
 import os
 import shutil
 import sys
@@ -18,7 +21,10 @@ import numba
 import numpy as np
 import platformdirs
 from llvmlite import binding
+from numba.core.caching import FunctionCache
 from numpy.typing import NDArray
+
+log = logging.getLogger(__name__)
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -63,6 +69,18 @@ def _cache_directory() -> Path:
 CACHE_DIRECTORY = _cache_directory()
 
 
+class _RepairingCache(FunctionCache):  # type: ignore[misc]
+    """numba's cache of one kernel, in which a damaged file counts as a missing one."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception as error:  # unpickling damaged bytes can raise anything
+            log.warning("The cache of %s is damaged (%r), and is built again.", self._name, error)
+            self.flush()
+            return None
+
+
 def kernel(function: _Function) -> _Function:
     """Compile on first use: serial, without the GIL, and cached on disk.
 
@@ -86,11 +104,11 @@ def _compile(function: _Function, counts_references: bool) -> _Function:
         compiled = numba.njit(
             function,
             nogil=True,
-            cache=True,
             error_model="numpy",
             no_cfunc_wrapper=True,
             _nrt=counts_references,
         )
+        compiled._cache = _RepairingCache(function)
     finally:
         numba.config.CACHE_DIR = previous
     # Left alone, numba compiles a kernel again for each constant integer that a caller passes.
