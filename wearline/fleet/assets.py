@@ -3,7 +3,7 @@
 import time
 from collections.abc import Mapping
 from dataclasses import asdict
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any
 
 import sqlalchemy as sa
@@ -11,18 +11,18 @@ from pydantic import FiniteFloat, TypeAdapter
 from pydantic_core import from_json
 
 from wearline.engine.errors import InputError
-from wearline.engine.tracking.clock import position, say
+from wearline.engine.tracking.clock import date_at, position, say
 from wearline.engine.tracking.events import Event, Setup, read_event
 from wearline.engine.tracking.state import AssetState
-from wearline.fleet import ledger as books
-from wearline.fleet.catalog import Catalog, CompiledPlan, no_plan
+from wearline.fleet.account import Account, as_stored
+from wearline.fleet.catalog import Catalog, CompiledPlan
 from wearline.fleet.errors import ConflictError
-from wearline.fleet.ledger import Account, Ledger, no_asset
+from wearline.fleet.ledger import Ledger, no_asset, transact
 from wearline.fleet.models import AssetFilter, AssetRequest, HistoryQuery, State
 from wearline.fleet.names import Count, Name, Serial
 from wearline.fleet.paging import PageQuery, page_of, read_cursor
 from wearline.fleet.recording import no_event
-from wearline.store import assets, events, plans
+from wearline.store import assets, events
 from wearline.store.database import Database
 
 Json = dict[str, Any]
@@ -34,18 +34,18 @@ _AFTER_REVISION: TypeAdapter[int] = TypeAdapter(Serial)
 
 def save(catalog: Catalog, asset_id: str, request: AssetRequest) -> tuple[Json, bool]:
     """The asset, and whether it is new."""
-    with catalog.database.write() as connection:
-        # Holding the plan keeps a new version from overlooking this asset.
-        if not (version := plans.current_version(connection, request.plan, hold=True)):
-            raise InputError("plan", no_plan(request.plan))
-        plan = catalog.at(connection, request.plan, version)
+
+    def work(ledger: Ledger) -> bool:
+        plan = ledger.hold_plan(request.plan)
         setup = _setup(plan, request)
-        is_new = _create(connection, asset_id, plan, setup)
-        if not is_new:
-            ledger = Ledger(connection, catalog)
-            _change(ledger, ledger.open_one(asset_id), plan, setup)
-            ledger.write()
-        return _shown(_row(connection, asset_id)), is_new
+        if account := ledger.open([asset_id]).get(asset_id):
+            _change(ledger, account, plan, setup)
+        else:
+            ledger.register(Account.new(asset_id, plan, setup))
+        return account is None
+
+    is_new = transact(catalog, work)
+    return get(catalog.database, asset_id), is_new
 
 
 def get(database: Database, asset_id: str) -> Json:
@@ -90,10 +90,6 @@ def revisions(database: Database, asset_id: str, query: PageQuery) -> Json:
     return page_of(rows, query.limit, _revision, lambda row: row["serial"])
 
 
-def date(seconds: float | None) -> datetime | None:
-    return None if seconds is None else datetime.fromtimestamp(seconds, UTC)
-
-
 def _row(connection: sa.Connection, asset_id: str) -> sa.RowMapping:
     if row := assets.get(connection, asset_id):
         return row
@@ -117,18 +113,8 @@ def _setup(plan: CompiledPlan, request: AssetRequest) -> Setup:
     )
 
 
-def _create(connection: sa.Connection, asset_id: str, plan: CompiledPlan, setup: Setup) -> bool:
-    standing = plan.machine.start(setup)
-    decision = books.written(plan, standing)
-    values = {"id": asset_id, "plan": plan.name, "event_count": 0, "setup": _stored(setup)}
-    serial = assets.create(connection, values | books.derived(plan, setup, standing, decision))
-    if serial is not None:
-        events.revise(connection, [books.revision(serial, "installed", decision, {"setup": setup})])
-    return serial is not None
-
-
 def _change(ledger: Ledger, account: Account, plan: CompiledPlan, setup: Setup) -> None:
-    if plan.name == account.plan.name and _stored(setup) == _stored(account.setup):
+    if plan.name == account.plan.name and as_stored(setup) == as_stored(account.setup):
         return
     if account.event_count and (difference := plan.misreads(account.plan)):
         raise ConflictError(
@@ -143,13 +129,7 @@ def _change(ledger: Ledger, account: Account, plan: CompiledPlan, setup: Setup) 
                 "a mistake, void it.",
             )
     account.plan, account.setup = plan, setup
-    change = {"asset": account.serial, "plan": plan.name, "setup": _stored(setup)}
-    assets.update(ledger.connection, [change])
     ledger.redo([account], "changed", setup=setup)
-
-
-def _stored(setup: Setup) -> str:
-    return setup.model_dump_json(exclude_defaults=True)
 
 
 def _shown(row: Mapping[Any, Any]) -> Json:
@@ -165,7 +145,7 @@ def _shown(row: Mapping[Any, Any]) -> Json:
         "id": row["id"],
         "plan": row["plan"],
         **dict(Setup.model_validate_json(row["setup"])),
-        "created_at": date(row["created_at"]),
+        "created_at": date_at(row["created_at"]),
         "state": state.model_dump(include=set(State.model_fields)),
         "decision": from_json(row["decision"]),
     }
@@ -183,10 +163,10 @@ def _event(row: Mapping[Any, Any]) -> Json:
     return {
         "id": row["number"],
         **event,
-        "recorded_at": date(row["recorded_at"]),
+        "recorded_at": date_at(row["recorded_at"]),
         "late": row["answer"] is not None,
         "voided": row["voided_at"] is not None,
-        "voided_at": date(row["voided_at"]),
+        "voided_at": None if row["voided_at"] is None else date_at(row["voided_at"]),
         "void_reason": row["void_reason"],
         "decision": decision,
     }
@@ -194,7 +174,7 @@ def _event(row: Mapping[Any, Any]) -> Json:
 
 def _revision(row: Mapping[Any, Any]) -> Json:
     return {
-        "recorded_at": date(row["recorded_at"]),
+        "recorded_at": date_at(row["recorded_at"]),
         "cause": row["cause"],
         **(dict.fromkeys(("event", "reason", "setup")) | from_json(row["details"])),
         "decision": from_json(row["decision"]),

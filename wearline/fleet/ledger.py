@@ -7,24 +7,23 @@ the history: from the last replacement, or where it can, from the reading before
 
 import math
 import time
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from typing import Any, Literal, TypeVar
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import Any, TypeVar
 
 import sqlalchemy as sa
-from pydantic_core import to_json
 
-from wearline.engine.tracking.clock import position
-from wearline.engine.tracking.events import Event, Setup, read_event, slot_of
-from wearline.engine.tracking.machine import Standing
+from wearline.engine.errors import InputError
+from wearline.engine.tracking.events import read_event
 from wearline.engine.tracking.state import AssetState
-from wearline.fleet.catalog import Catalog, CompiledPlan
+from wearline.fleet.account import Account, Cause, Numbered
+from wearline.fleet.catalog import Catalog, CompiledPlan, no_plan
+from wearline.fleet.changes import describe
 from wearline.fleet.errors import FleetError, NotFoundError
-from wearline.store import assets, events, plans
+from wearline.store import assets, changes, events, plans, tallies
 from wearline.store.database import Database
 
-Cause = Literal["installed", "changed", "plan_version", "late_event", "voided", "restored"]
-Numbered = tuple[int, Event]
 Past = tuple[list[Numbered], AssetState | None]
 """Stored events, and the state before them unless they begin at a replacement."""
 
@@ -33,74 +32,14 @@ _FEW, _LONG = 50, 100
 _Item = TypeVar("_Item")
 
 
-def written(plan: CompiledPlan, standing: Standing) -> str:
-    """The decision as it is stored and answered."""
-    due = standing.due
-    origin = {
-        "due_meter": due if isinstance(due, float) else None,
-        "plan": plan.name,
-        "plan_version": plan.version,
-    }
-    decision = standing.decision.model_dump_json()
-    reading = standing.reading.model_dump_json(exclude_none=True)
-    return f'{decision[:-1]},{to_json(origin).decode()[1:-1]},"reading":{reading}}}'
-
-
-def derived(plan: CompiledPlan, setup: Setup, standing: Standing, decision: str) -> dict[str, Any]:
-    """The columns of an asset's row that follow from its standing."""
-    queue = due = None
-    if standing.due is not None and not setup.retired:
-        due, queue = position(standing.due), assets.DATED
-        if not plan.machine.clock.is_calendar:
-            is_now = standing.state.work_ordered or standing.decision.corrective
-            queue = assets.METER_NOW if is_now else assets.METER_LATER
-    return {
-        "plan_version": plan.version,
-        "action": standing.decision.action,
-        "queue": queue,
-        "due": due,
-        "state": standing.state.model_dump_json(exclude_defaults=True),
-        "decision": decision,
-    }
-
-
-class Account:
-    """One locked asset."""
-
-    def __init__(self, row: Mapping[Any, Any], plan: CompiledPlan) -> None:
-        self.serial: int = row["serial"]
-        self.event_count: int = row["event_count"]
-        self.last_at: float | None = row["last_at"]
-        self.decision: str = row["decision"]
-        self.plan = plan
-        self.is_behind = row["plan_version"] != plan.version
-        self.setup = Setup.model_validate_json(row["setup"])
-        self.state = AssetState.model_validate_json(row["state"])
-
-    def replay(
-        self, history: Iterable[Numbered], state: AssetState | None = None
-    ) -> Iterator[tuple[int, Standing]]:
-        """The standing after each event in time, from `state` or from the installation (number 0).
-
-        The history may begin at any replacement, since that leaves nothing of what came before.
-        """
-        machine = self.plan.machine
-        if state is None:
-            standing = machine.start(self.setup)
-            state = standing.state
-            yield 0, standing
-        for number, event in sorted(history, key=lambda item: slot_of(item[1])):
-            standing = machine.step(self.setup, state, event)
-            state = standing.state
-            yield number, standing
+class OvertakenError(Exception):
+    """Another transaction has registered an asset that this one took for new."""
 
 
 class Ledger:
     def __init__(self, connection: sa.Connection, catalog: Catalog) -> None:
         self.connection, self._catalog = connection, catalog
-        self.new_events: list[dict[str, Any]] = []
-        self._changes: dict[int, dict[str, Any]] = {}
-        self._revisions: list[dict[str, Any]] = []
+        self._opened: list[Account] = []
 
     def open(self, ids: Collection[str]) -> dict[str, Account]:
         """Lock those of the assets that exist, and bring them up to their plans' versions."""
@@ -110,9 +49,20 @@ class Ledger:
             name: self._catalog.at(self.connection, name, version)
             for name, version in versions.items()
         }
-        accounts = {row["id"]: Account(row, compiled[row["plan"]]) for row in rows}
+        accounts = {row["id"]: Account.stored(row, compiled[row["plan"]]) for row in rows}
+        self._opened += accounts.values()
         self.redo([account for account in accounts.values() if account.is_behind], "plan_version")
         return accounts
+
+    def hold_plan(self, name: str) -> CompiledPlan:
+        """Its current version, which stays so: a new one must not overlook an asset that joins."""
+        if not (version := plans.current_version(self.connection, name, hold=True)):
+            raise InputError("plan", no_plan(name))
+        return self._catalog.at(self.connection, name, version)
+
+    def register(self, account: Account) -> None:
+        """Of a new asset, under a plan that is held."""
+        self._opened.append(account)
 
     def open_one(self, asset_id: str) -> Account:
         if account := self.open([asset_id]).get(asset_id):
@@ -153,40 +103,44 @@ class Ledger:
         histories = self._histories(accounts, math.inf)
         for account in accounts:
             *_, (_, standing) = account.replay(histories[account.serial])
-            self.settle(account, standing, written(account.plan, standing))
-            self.note(account, cause, **details)
-
-    def settle(self, account: Account, standing: Standing, decision: str) -> None:
-        """Make this the asset's present standing."""
-        account.state, account.decision = standing.state, decision
-        self._changes[account.serial] = {
-            "asset": account.serial,
-            "event_count": account.event_count,
-            "last_at": account.last_at,
-            **derived(account.plan, account.setup, standing, decision),
-        }
-
-    def note(self, account: Account, cause: Cause, **details: Any) -> None:
-        """Keep the present decision on record, since no event's own decision shows it."""
-        self._revisions.append(revision(account.serial, cause, account.decision, details))
+            account.settle(standing, cause)
+            account.note(cause, **details)
 
     def write(self) -> None:
-        events.append(self.connection, self.new_events)
-        events.revise(self.connection, self._revisions)
-        assets.update(self.connection, list(self._changes.values()))
+        """Once, as the transaction's last act. The tallies come last, since others share them."""
+        connection = self.connection
+        touched = [account for account in self._opened if account.cause]
+        kept = [account for account in touched if account.cause != "deleted"]
+        known = [account for account in kept if account.was]
+        new = {account.id: account for account in kept if not account.was}
+        serials = assets.create(connection, [{"id": a.id, **a.columns()} for a in new.values()])
+        if len(serials) < len(new):
+            raise OvertakenError
+        for asset_id, serial in serials.items():
+            new[asset_id].serial = serial
+        assets.update(connection, [{"asset": a.serial, **a.columns()} for a in known])
+        events.append(connection, [{"asset": a.serial, **row} for a in kept for row in a.events])
+        events.revise(connection, [{"asset": a.serial, **row} for a in kept for row in a.revisions])
+        moved: Counter[tallies.Kind] = Counter()
+        for account in touched:
+            if account.cause == "deleted":
+                assets.delete(connection, account.serial)
+            else:
+                moved[account.listing.kind] += 1
+            if account.was:
+                moved[account.was.kind] -= 1
+        changes.append(connection, [text for text in map(describe, touched) if text])
+        tallies.add(connection, moved)
 
 
-def revision(serial: int, cause: Cause, decision: str, details: Any) -> dict[str, Any]:
-    text = to_json(details).decode()
-    return {"asset": serial, "cause": cause, "details": text, "decision": decision}
-
-
-@contextmanager
-def transaction(catalog: Catalog) -> Iterator[Ledger]:
-    with catalog.database.write() as connection:
-        ledger = Ledger(connection, catalog)
-        yield ledger
-        ledger.write()
+def transact(catalog: Catalog, work: Callable[[Ledger], _Item]) -> _Item:
+    """Do the work in one transaction. It may be begun again, so it must change nothing else."""
+    while True:
+        with suppress(OvertakenError), catalog.database.write() as connection:
+            ledger = Ledger(connection, catalog)
+            result = work(ledger)
+            ledger.write()
+            return result
 
 
 def in_turns(database: Database, items: Sequence[_Item], size: int) -> Iterator[Sequence[_Item]]:

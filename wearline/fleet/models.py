@@ -8,8 +8,8 @@ from wearline.engine.errors import InputError
 from wearline.engine.schema import Model, Number, Result
 from wearline.engine.tracking.clock import SentTime, Time, ZoneName
 from wearline.engine.tracking.events import Kind, Levels, Occasion, Report, Setup
+from wearline.fleet.account import Cause
 from wearline.fleet.deciding import PlanDecision
-from wearline.fleet.ledger import Cause
 from wearline.fleet.names import Name, Text
 from wearline.fleet.paging import Page, PageQuery
 

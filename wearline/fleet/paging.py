@@ -33,11 +33,12 @@ def page_of(
     rows: Sequence[Any], limit: int, show: Callable[[Any], Any], place: Callable[[Any], Any]
 ) -> dict[str, Any]:
     """`rows` holds one more than `limit` if there is a further page."""
-    cursor = None
-    if len(rows) > limit:
-        position = pydantic_core.to_json(place(rows[limit - 1]))
-        cursor = base64.urlsafe_b64encode(position).decode().rstrip("=")
+    cursor = write_cursor(place(rows[limit - 1])) if len(rows) > limit else None
     return {"warnings": [], "items": [show(row) for row in rows[:limit]], "next_cursor": cursor}
+
+
+def write_cursor(position: Any) -> str:
+    return base64.urlsafe_b64encode(pydantic_core.to_json(position)).decode().rstrip("=")
 
 
 def read_cursor(cursor: str | None, shape: TypeAdapter[_Position]) -> _Position | None:

@@ -1,6 +1,7 @@
 """Plans: named pairs of a scenario and a policy, with every version kept."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Annotated, Any, Self
 
 from pydantic import AwareDatetime, Field, TypeAdapter, model_validator
@@ -11,10 +12,11 @@ from wearline.engine.policies import AnyPolicy
 from wearline.engine.requests import PolicyRequest
 from wearline.engine.schema import Model, Result
 from wearline.engine.system_scenario import AnyScenario
-from wearline.fleet.assets import Json, date
+from wearline.engine.tracking.clock import date_at
+from wearline.fleet.assets import Json
 from wearline.fleet.catalog import Catalog, CompiledPlan, current_version, stored
 from wearline.fleet.errors import ConflictError
-from wearline.fleet.ledger import in_turns, transaction
+from wearline.fleet.ledger import Ledger, in_turns, transact
 from wearline.fleet.names import Count, Name
 from wearline.fleet.paging import Page, PageQuery, page_of, read_cursor
 from wearline.store import assets, jobs, plans
@@ -109,8 +111,7 @@ def save(catalog: Catalog, name: str, request: PlanRequest) -> tuple[Json, bool]
     with database.read() as connection:
         behind = assets.behind(connection, name, version)
     for ids in in_turns(database, behind, _ASSETS_A_TURN):
-        with transaction(catalog) as ledger:
-            ledger.open(ids)
+        transact(catalog, partial(Ledger.open, ids=ids))
     return _shown(row) | {"warnings": warnings}, before == 0
 
 
@@ -164,7 +165,7 @@ def _from_job(database: Database, job_id: str, family: str | None) -> tuple[Json
 
 def _summary(row: Mapping[Any, Any]) -> Json:
     fields = {name: row[name] for name in PlanSummary.model_fields}
-    return fields | {"created_at": date(row["created_at"])}
+    return fields | {"created_at": date_at(row["created_at"])}
 
 
 def _shown(row: Mapping[Any, Any]) -> Json:

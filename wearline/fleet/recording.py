@@ -10,9 +10,10 @@ from pydantic_core import from_json, to_json
 from wearline.engine.errors import InputError
 from wearline.engine.tracking.clock import position, say
 from wearline.engine.tracking.events import Event, Report, Slot, read_event, slot_of, write_event
+from wearline.fleet.account import Account, Numbered, written
 from wearline.fleet.catalog import Catalog, CompiledPlan
 from wearline.fleet.errors import ConflictError, FleetError, NotFoundError
-from wearline.fleet.ledger import Account, Ledger, Numbered, no_asset, transaction, written
+from wearline.fleet.ledger import Ledger, no_asset, transact
 from wearline.store import events
 
 Status = Literal["recorded", "repeated", "conflict", "rejected"]
@@ -42,30 +43,33 @@ class _Known(NamedTuple):
 
 def record(catalog: Catalog, entries: Sequence[Entry]) -> list[Outcome]:
     """In one transaction. Of two entries for the same moment the first is kept."""
+    return transact(catalog, lambda ledger: _record(ledger, entries))
+
+
+def _record(ledger: Ledger, entries: Sequence[Entry]) -> list[Outcome]:
     outcomes: dict[int, Outcome] = {}
-    with transaction(catalog) as ledger:
-        accounts = ledger.open({entry.asset for entry in entries})
-        checked: dict[int, tuple[Account, Event]] = {}
-        for index, entry in enumerate(entries):
-            try:
-                if (account := accounts.get(entry.asset)) is None:
-                    raise no_asset(entry.asset)
-                checked[index] = account, _event(account, entry)
-            except (InputError, FleetError) as error:
-                outcomes[index] = Outcome("rejected", error=error)
-        known = _stored_beside(ledger, list(checked.values()))
-        fresh: dict[Account, list[Numbered]] = defaultdict(list)
-        matches: dict[int, tuple[_Known, bool]] = {}
-        for index, (account, event) in checked.items():
-            others = known[account.serial, slot_of(event)]
-            if other := _match(others, event):
-                matches[index] = other, False
-            else:
-                account.event_count += 1
-                others.append(_Known(account.event_count, event))
-                fresh[account].append((account.event_count, event))
-                matches[index] = others[-1], True
-        answers = _append(ledger, fresh)
+    accounts = ledger.open({entry.asset for entry in entries})
+    checked: dict[int, tuple[Account, Event]] = {}
+    for index, entry in enumerate(entries):
+        try:
+            if (account := accounts.get(entry.asset)) is None:
+                raise no_asset(entry.asset)
+            checked[index] = account, _event(account, entry)
+        except (InputError, FleetError) as error:
+            outcomes[index] = Outcome("rejected", error=error)
+    known = _stored_beside(ledger, list(checked.values()))
+    fresh: dict[Account, list[Numbered]] = defaultdict(list)
+    matches: dict[int, tuple[_Known, bool]] = {}
+    for index, (account, event) in checked.items():
+        others = known[account.serial, slot_of(event)]
+        if other := _match(others, event):
+            matches[index] = other, False
+        else:
+            account.event_count += 1
+            others.append(_Known(account.event_count, event))
+            fresh[account].append((account.event_count, event))
+            matches[index] = others[-1], True
+    answers = _append(ledger, fresh)
     for index, (other, is_new) in matches.items():
         account, event = checked[index]
         if other.event != event:
@@ -82,7 +86,8 @@ def set_void(
     catalog: Catalog, asset_id: str, number: int, *, voided: bool, reason: str | None
 ) -> str:
     """Void or restore an event. Returns the present decision."""
-    with transaction(catalog) as ledger:
+
+    def work(ledger: Ledger) -> str:
         account = ledger.open_one(asset_id)
         if (row := events.get(ledger.connection, account.serial, number)) is None:
             raise no_event(asset_id, number)
@@ -91,7 +96,9 @@ def set_void(
                 _check_restorable(ledger, account, read_event(row["data"]))
             events.set_void(ledger.connection, account.serial, number, voided=voided, reason=reason)
             ledger.redo([account], "voided" if voided else "restored", event=number, reason=reason)
-    return account.decision
+        return account.decision
+
+    return transact(catalog, work)
 
 
 def no_event(asset_id: str, number: int) -> FleetError:
@@ -158,17 +165,16 @@ def _append(ledger: Ledger, fresh: Mapping[Account, list[Numbered]]) -> dict[tup
         revised = latest not in decisions and present != account.decision
         last_at = position(arrivals[-1][1].time)
         account.last_at = last_at if account.last_at is None else max(account.last_at, last_at)
-        ledger.settle(account, standings[latest], present)
+        account.settle(standings[latest], "event" if latest in decisions else "late_event", present)
         if revised:
-            ledger.note(account, "late_event", event=arrivals[0][0])
+            account.note("late_event", event=arrivals[0][0])
         for_late = _was_late(account) if account in pasts else None
         for number, event in arrivals:
             at, rank = slot_of(event)
             answer = for_late if (at, rank) < head else None
             answers[account.serial, number] = answer or decisions[number]
-            ledger.new_events.append(
+            account.events.append(
                 {
-                    "asset": account.serial,
                     "number": number,
                     "at": at,
                     "rank": rank,

@@ -12,7 +12,7 @@ from pydantic_core import from_json
 from wearline.engine.errors import InputError
 from wearline.engine.models.decisions import Step
 from wearline.engine.schema import Model, Notice
-from wearline.engine.tracking.clock import Time, read_date, read_meter
+from wearline.engine.tracking.clock import Time, date_at, read_date, read_meter
 from wearline.fleet.assets import Json
 from wearline.fleet.models import AssetFilter
 from wearline.fleet.names import Count, Name
@@ -164,7 +164,7 @@ class Worklist:
         due_at = None
         if dated:  # in the offset in which the asset's times are sent
             zone = datetime.fromisoformat(decision["due_at"]).tzinfo
-            due_at = datetime.fromtimestamp(row["due"], zone)
+            due_at = date_at(row["due"], zone)
         known = decision | {
             "asset": row["id"],
             "due_at": due_at,

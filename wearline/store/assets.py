@@ -8,10 +8,9 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 import sqlalchemy as sa
-from sqlalchemy.dialects import postgresql, sqlite
 
-from wearline.store.database import Now
-from wearline.store.tables import assets
+from wearline.store.database import Now, insert
+from wearline.store.tables import assets, revisions
 
 METER_NOW, DATED, METER_LATER = 0, 1, 2
 """The queues, in the worklist's order. A meter's value cannot be ranked among dates."""
@@ -19,12 +18,8 @@ METER_NOW, DATED, METER_LATER = 0, 1, 2
 Place = tuple[int, float]
 """A queue, and the time or meter value that is due."""
 
-_LOCK = (
-    assets.select()
-    .where(assets.c.id.in_(sa.bindparam("ids", expanding=True)))
-    .order_by(assets.c.id)
-    .with_for_update(key_share=True)
-)
+_FIND = assets.select().where(assets.c.id.in_(sa.bindparam("ids", expanding=True)))
+_LOCK = _FIND.order_by(assets.c.id).with_for_update(key_share=True)
 _UPDATE = assets.update().where(assets.c.serial == sa.bindparam("asset"))
 _PLACE = sa.tuple_(assets.c.queue, assets.c.due)
 
@@ -37,16 +32,29 @@ def lock(connection: sa.Connection, ids: Collection[str]) -> Sequence[sa.RowMapp
     return connection.execute(_LOCK, {"ids": list(ids)}).mappings().all()
 
 
-def create(connection: sa.Connection, values: Mapping[str, Any]) -> int | None:
-    """The new asset's serial, or None if the id is taken."""
-    dialect = sqlite if connection.dialect.name == "sqlite" else postgresql
-    insert = (
-        dialect.insert(assets)
+def find(connection: sa.Connection, ids: Collection[str]) -> Sequence[sa.RowMapping]:
+    """`lock` without the lock."""
+    return connection.execute(_FIND, {"ids": list(ids)}).mappings().all()
+
+
+def create(connection: sa.Connection, rows: Sequence[Mapping[str, Any]]) -> dict[str, int]:
+    """The new assets' serials by id. An id that is taken is left out."""
+    if not rows:
+        return {}
+    statement = (
+        insert(connection, assets)
         .values(created_at=Now())
         .on_conflict_do_nothing(index_elements=["id"])
+        .returning(assets.c.id, assets.c.serial)
     )
-    serial: int | None = connection.scalar(insert.returning(assets.c.serial), values)
-    return serial
+    created = connection.execute(statement, sorted(rows, key=lambda row: row["id"]))
+    return {row.id: row.serial for row in created}
+
+
+def delete(connection: sa.Connection, serial: int) -> None:
+    """Of an asset without events."""
+    connection.execute(revisions.delete().where(revisions.c.asset == serial))
+    connection.execute(assets.delete().where(assets.c.serial == serial))
 
 
 def update(connection: sa.Connection, changes: Sequence[Mapping[str, Any]]) -> None:

@@ -9,7 +9,8 @@ from sqlalchemy.dialects import postgresql, sqlite
 from wearline.store.database import Now
 from wearline.store.tables import plan_versions, plans
 
-_SUMMARY = [column for column in plan_versions.c if column.name not in ("scenario", "policy")]
+_LARGE = ("scenario", "policy", "fit", "comparison", "backtest")
+_SUMMARY = [column for column in plan_versions.c if column.name not in _LARGE]
 _CURRENT = sa.select(plans.c.version).where(plans.c.name == sa.bindparam("name"))
 _ALL_CURRENT = plans.select().where(plans.c.name.in_(sa.bindparam("names", expanding=True)))
 

@@ -75,7 +75,7 @@ plans = sa.Table(
     sa.Column("version", sa.Integer, nullable=False),
 )
 
-# Never changed or deleted.
+# Changed only in the last three columns, and deleted only with the plan.
 plan_versions = sa.Table(
     "plan_versions",
     metadata,
@@ -86,7 +86,32 @@ plan_versions = sa.Table(
     sa.Column("job", sa.String(32)),
     sa.Column("scenario", sa.Text, nullable=False),
     sa.Column("policy", sa.Text, nullable=False),
+    sa.Column("clock", sa.String(16)),  # null where it follows from the time unit
+    sa.Column("warnings", sa.Text),
+    sa.Column("fit", sa.Text),
+    sa.Column("comparison", sa.Text),
+    sa.Column("backtest", sa.Text),
 )
+
+# The last version of each deleted plan. A new plan of that name counts on from there, so that a
+# name and a version never mean two things, in a decision on record or in a process's memory.
+deleted_plans = sa.Table(
+    "deleted_plans",
+    metadata,
+    sa.Column("name", Name, primary_key=True),
+    sa.Column("version", sa.Integer, primary_key=True),
+)
+
+# The latest answers of /fit, by their wear models, for plans that are saved with such a model.
+recent_fits = sa.Table(
+    "recent_fits",
+    metadata,
+    sa.Column("fingerprint", sa.String(64), primary_key=True),
+    sa.Column("created_at", sa.Double, nullable=False),
+    sa.Column("fit", sa.Text, nullable=False),
+)
+
+_NO_OUTLOOK = sa.text("outlook IS NULL")
 
 # From plan_version on, the columns follow from the setup, the plan and the events.
 assets = sa.Table(
@@ -105,6 +130,13 @@ assets = sa.Table(
     sa.Column("due", sa.Double),
     sa.Column("state", sa.Text, nullable=False),
     sa.Column("decision", sa.Text, nullable=False),
+    sa.Column("corrective", sa.Boolean, nullable=False, server_default=sa.false()),
+    sa.Column("expected_work", sa.String(16)),
+    sa.Column("expected_cost", sa.Double),
+    sa.Column("outlook", sa.LargeBinary),  # the risk over time; null in a row from release 0.1.0
+    sa.Index(
+        "ix_assets_without_outlook", "id", sqlite_where=_NO_OUTLOOK, postgresql_where=_NO_OUTLOOK
+    ),
     sa.Index(None, "plan", "id"),
     sa.Index(None, "queue", "due", "id"),
     sa.Index(None, "plan", "queue", "due", "id"),
@@ -129,7 +161,7 @@ events = sa.Table(
     sa.Index(None, "asset", "at", "rank", "number"),
 )
 
-# The decisions that no new latest event brought about. Never changed or deleted.
+# The decisions that no new latest event brought about. Deleted only with the asset.
 revisions = sa.Table(
     "revisions",
     metadata,
@@ -140,4 +172,43 @@ revisions = sa.Table(
     sa.Column("details", sa.Text, nullable=False),
     sa.Column("decision", sa.Text, nullable=False),
     sa.Index(None, "asset", "serial"),
+)
+
+# How many assets there are of each kind, so that no total needs a pass over the fleet.
+tallies = sa.Table(
+    "tallies",
+    metadata,
+    sa.Column("plan", Name, primary_key=True),
+    sa.Column("plan_version", sa.Integer, primary_key=True),
+    sa.Column("action", sa.String(16), primary_key=True),
+    sa.Column("corrective", sa.Boolean, primary_key=True),
+    sa.Column("queue", sa.SmallInteger, primary_key=True),  # -1 when not on the worklist
+    sa.Column("week", sa.Integer, primary_key=True),  # of the due date, from 1970; else 0
+    sa.Column("total", sa.BigInteger, nullable=False),
+)
+
+# Every change of an asset's next step. Never deleted, and changed only to give it its position.
+changes = sa.Table(
+    "changes",
+    metadata,
+    sa.Column("serial", Serial, primary_key=True),
+    sa.Column("position", sa.BigInteger),  # in the feed, from 1 and without gaps
+    sa.Column("id", sa.String(32), nullable=False),
+    sa.Column("recorded_at", sa.Double, nullable=False),
+    sa.Column("data", sa.Text, nullable=False),
+    sa.Index(None, "position", "serial"),
+)
+
+# One row, with id 1: how far the feed has been delivered, and which process delivers it.
+webhook = sa.Table(
+    "webhook",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("position", sa.BigInteger, nullable=False),  # of the last change delivered
+    sa.Column("lease", sa.String(32)),
+    sa.Column("lease_expires_at", sa.Double),
+    sa.Column("failures", sa.Integer, nullable=False),  # in a row
+    sa.Column("retry_at", sa.Double),
+    sa.Column("last_error", sa.Text),
+    sa.Column("delivered_at", sa.Double),
 )

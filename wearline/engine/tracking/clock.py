@@ -1,7 +1,7 @@
 """Times of events: dates under a calendar time unit, and meter values under any other."""
 
 import math
-from datetime import UTC, datetime, timezone, tzinfo
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from typing import Annotated, Any
 from zoneinfo import ZoneInfo
 
@@ -41,6 +41,11 @@ ZoneName = Annotated[str, AfterValidator(_known_zone)]
 def position(time: Time) -> float:
     """A number that orders times: seconds since 1970, or the meter value."""
     return time.timestamp() if isinstance(time, datetime) else time
+
+
+def date_at(seconds: float, zone: tzinfo | None = UTC) -> datetime:
+    """The inverse of `position`. On Windows, `datetime.fromtimestamp` fails before 1970."""
+    return (datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=seconds)).astimezone(zone or UTC)
 
 
 def say(time: Time) -> str:
