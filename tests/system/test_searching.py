@@ -72,6 +72,12 @@ def test_a_binding_limit_holds_in_an_independent_run_and_costs_more(free, hasty)
     )
 
 
+def test_a_limit_on_availability_binds(free, hasty):
+    found = optimize(PAIR, constraints={"min_availability": 0.985}).evaluation
+    assert free.availability + free.availability_error < 0.985
+    assert 0.985 <= found.availability - found.availability_error < 0.987
+
+
 def test_limits_on_availability_and_failures_hold_too(hasty):
     found = optimize(PAIR, constraints={"min_availability": 0.98, "max_failure_rate": 0.04})
     found = found.evaluation
