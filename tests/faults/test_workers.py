@@ -8,6 +8,7 @@ import pytest
 from tests.support import scripted
 from tests.support.plant import A_MINUTE, Plant, until_ended
 from tests.support.processes import until
+from wearline.store import outbox
 
 pytestmark = pytest.mark.slow
 
@@ -56,6 +57,19 @@ def test_a_sweep_spreads_over_workers_and_keeps_its_finished_points(plant):
     assert sorted(runs[1, position] for position in (2, 3, 4)) == [1, 2, 2]
 
 
+def test_a_short_job_does_not_wait_for_a_long_sweep(plant):
+    scripted.hold(plant.directory)
+    sweep = plant.api.submit("/sweep", {**scripted.HELD_SWEEP, "values": [*range(1, 201)]})
+    until(lambda: len(plant.attempts(sweep)) == 5, A_MINUTE, "two held points")
+    short = plant.api.submit("/optimize", scripted.HELD)
+    if plant.scaled_out:
+        until(lambda: plant.redis.client().llen("wearline") > outbox.WINDOW, what="its message")
+    plant.finish(short)
+    plant.api.client.post(f"/jobs/{sweep}/cancel")
+    began = [line["job_id"] for line in plant.host.lines() if "began task" in line["message"]]
+    assert began[: began.index(short)].count(sweep) < 20
+
+
 def test_a_job_that_kills_its_worker_fails_after_three_attempts(plant):
     job = plant.api.job(plant.api.submit("/optimize", scripted.POISON), wait=A_MINUTE)
     assert (job["status"], job["error"]["code"]) == ("failed", "worker_lost")
@@ -96,8 +110,10 @@ def test_killing_the_workers_parent_leaves_no_orphan_and_loses_no_job(plant, vic
         plant.host.kill()
     until_ended(children)
     plant.host.start()
-    plant.finish(*job_ids)
+    jobs = plant.finish(*job_ids)
     assert succeeded(plant) == before + 3
+    if victims == "parent":  # its workers hand their tasks back, which costs no attempt
+        assert [job["attempts"] for job in jobs] == [1, 1, 1]
 
 
 def test_sigterm_hands_running_work_back_and_exits_cleanly(plant):

@@ -132,10 +132,27 @@ def test_pruning_takes_only_old_finished_jobs_and_leaves_their_count(database):
 
 def test_a_recovered_task_is_published_again(database):
     submit(database)
-    task_ids = outbox.unpublished(database)
+    task_ids = outbox.pending(database, 60).fresh
     outbox.mark_published(database, task_ids)
-    assert outbox.unpublished(database) == outbox.unclaimed(database, 60) == []
-    assert outbox.unclaimed(database, EXPIRED) == task_ids
+    assert outbox.pending(database, 60) == outbox.Pending([], [], 1)
+    assert outbox.pending(database, EXPIRED).overdue == task_ids
     take(database, EXPIRED)
     tasks.recover(database)
-    assert outbox.unpublished(database) == task_ids != []
+    assert outbox.pending(database, 60).fresh == task_ids != []
+
+
+def test_a_long_job_has_only_a_few_messages_in_the_broker(database):
+    def publish():
+        fresh = outbox.pending(database, 60).fresh
+        outbox.mark_published(database, fresh)
+        return fresh
+
+    jobs.submit(database, "sweep", {}, (200, 1))
+    first = publish()
+    assert len(first) == outbox.WINDOW
+    assert publish() == []
+    jobs.submit(database, "optimize", {})
+    assert len(publish()) == 1
+    assert tasks.claim(database, first[0], "worker", 60).position == 0
+    (following,) = publish()
+    assert tasks.claim(database, following, "worker", 60).position == outbox.WINDOW

@@ -11,11 +11,15 @@ import sys
 import time
 from pathlib import Path
 
+import billiard
+
 from wearline.cli import main
 from wearline.service.examples import BODIES, SCENARIO
 from wearline.workers import kinds
 
 COMMAND = (sys.executable, "-m", "tests.support.scripted")
+SPAWNING = (*COMMAND, "--spawn")
+"""With Celery starting its children as it does on macOS."""
 
 HOLD, DIE, HANG = 101, 102, 103
 QUICK = {"scenario": SCENARIO, "family": "time_based"}
@@ -66,4 +70,7 @@ def _scripted(perform):
 if __name__ in ("__main__", "__mp_main__"):  # the second in a spawned worker
     kinds.perform = _scripted(kinds.perform)
 if __name__ == "__main__":
+    if sys.argv[1] == "--spawn":
+        billiard.set_start_method("spawn", force=True)
+        del sys.argv[1]
     main()

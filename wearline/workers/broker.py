@@ -4,8 +4,10 @@ A message holds only a task's id. It may be lost, and is then sent again, or arr
 the second claim finds nothing to do.
 """
 
+import os
 from collections.abc import Sequence
 from typing import Any
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from celery import Celery
 from kombu.exceptions import ChannelError, OperationalError
@@ -23,7 +25,10 @@ _BATCH = 200
 
 
 def celery_app(settings: Settings) -> Any:
-    app = Celery("wearline", broker=settings.broker_url)
+    # Celery prefers its own variables, such as CELERY_BROKER_URL, to what it is given here.
+    for name in [name for name in os.environ if name.startswith("CELERY_")]:
+        del os.environ[name]
+    app = Celery("wearline", broker=_verifying(settings.broker_url or ""), set_as_current=False)
     app.conf.update(
         accept_content=["json"],
         task_serializer="json",
@@ -58,17 +63,16 @@ class Broker:
         self._database = database
 
     def dispatch(self) -> None:
-        fresh = outbox.unpublished(self._database)
-        overdue = outbox.unclaimed(self._database, OVERDUE)
-        if not fresh and not overdue:
+        pending = outbox.pending(self._database, OVERDUE)
+        if not pending.fresh and not pending.overdue:
             return
         impatient = {"socket_timeout": 1, "socket_connect_timeout": 1, "max_retries": 0}
         with self._app.connection_for_write(transport_options=impatient) as connection:
             try:
                 # A long queue is not a loss: send again only when messages are missing.
-                if overdue and _length(connection) < len(overdue):
-                    self._publish(connection, overdue)
-                self._publish(connection, fresh)
+                if pending.overdue and _length(connection) < pending.published:
+                    self._publish(connection, pending.overdue)
+                self._publish(connection, pending.fresh)
             except (OperationalError, *connection.connection_errors) as error:
                 raise ConnectionError(f"Cannot reach the broker: {error}") from None
 
@@ -81,6 +85,17 @@ class Broker:
             for task_id in batch:
                 self._app.send_task(TASK, [task_id], connection=connection, ignore_result=True)
             outbox.mark_published(self._database, batch)
+
+
+def _verifying(url: str) -> str:
+    """Unless its URL says otherwise, Celery accepts any certificate of a rediss:// server."""
+    parts = urlsplit(url)
+    if parts.scheme != "rediss":
+        return url
+    options = {"ssl_cert_reqs": "required", **dict(parse_qsl(parts.query))}
+    verifies = options["ssl_cert_reqs"] not in ("none", "CERT_NONE")
+    options.setdefault("ssl_check_hostname", str(verifies).lower())
+    return parts._replace(query=urlencode(options)).geturl()
 
 
 def _length(connection: Any) -> int:

@@ -5,6 +5,7 @@ import multiprocessing
 import signal
 import sqlite3
 from contextlib import closing
+from functools import cache
 
 from wearline.engine import api
 from wearline.engine.jit import CACHE_DIRECTORY
@@ -13,8 +14,9 @@ from wearline.workers.process import end_with_parent
 log = logging.getLogger(__name__)
 
 
+@cache
 def load() -> None:
-    """Make the engine ready in this process."""
+    """Make the engine ready in this process. A forked child finds it ready."""
     compile_once()
     api.warm_up()
 

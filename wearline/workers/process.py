@@ -6,6 +6,12 @@ import os
 import threading
 import time
 from collections.abc import Callable
+from typing import Any
+
+WORKING = threading.Lock()
+"""Held while this process runs a task."""
+HAND_BACK_TIME = 10.0
+"""Seconds that a worker without a parent gets to hand its task back."""
 
 
 def limit_threads() -> None:
@@ -22,10 +28,14 @@ def lower_priority() -> None:
 
 
 class Shutdown:
-    """The time by which running work must be handed back. Forked children share it."""
+    """The time by which running work must be handed back. A child shares it with its parent.
 
-    def __init__(self) -> None:
-        self._deadline = multiprocessing.RawValue("d", math.inf)
+    It lives in shared memory and needs no signal, so it also works on Windows, and while a kernel
+    runs. `library` is the one that starts the child: multiprocessing, or Celery's billiard.
+    """
+
+    def __init__(self, library: Any = multiprocessing) -> None:
+        self._deadline = library.RawValue("d", math.inf)
 
     def request(self, seconds: float) -> None:
         self._deadline.value = min(self._deadline.value, time.monotonic() + seconds)
@@ -40,13 +50,13 @@ class Shutdown:
 
 
 def end_with_parent(wait_for_parent: Callable[[], object], shutdown: Shutdown | None) -> None:
-    """Exit when the parent has gone, even by kill -9, leaving a moment to hand work back."""
+    """Exit when the parent has gone, even by kill -9, after handing work back."""
 
     def watch() -> None:
         wait_for_parent()
         if shutdown:
             shutdown.request(0)
-            time.sleep(1.5)
+            WORKING.acquire(timeout=HAND_BACK_TIME)
         os._exit(1)
 
     threading.Thread(target=watch, name="parent-watch", daemon=True).start()

@@ -83,20 +83,32 @@ class _Heartbeat(threading.Thread):
 
 
 def run_task(
-    database: Database, settings: Settings, task_id: str, worker: str, shutdown: Shutdown
+    database: Database,
+    settings: Settings,
+    task_id: str,
+    worker: str,
+    shutdown: Shutdown,
+    on_claim: Callable[[], None] = lambda: None,
 ) -> None:
     """Claim the task, compute it and store the outcome. Does nothing if it is not queued."""
     if task := tasks.claim(database, task_id, worker, settings.lease_time):
-        copy_context().run(_run, database, settings, task, shutdown)
+        copy_context().run(_run, database, settings, task, shutdown, on_claim)
 
 
-def _run(database: Database, settings: Settings, task: Task, shutdown: Shutdown) -> None:
+def _run(
+    database: Database,
+    settings: Settings,
+    task: Task,
+    shutdown: Shutdown,
+    on_claim: Callable[[], None],
+) -> None:
     logs.request_id.set(task.request_id)
     logs.job_id.set(task.job_id)
     log.info("Job %s (%s) began task %d.%d.", task.job_id, task.kind, task.stage, task.position)
     heartbeat = _Heartbeat(database, settings, task, shutdown)
     heartbeat.start()
     try:
+        on_claim()
         store = _compute(database, task, heartbeat.report)
     except (SystemExit, KeyboardInterrupt):
         tasks.hand_back(database, task)
