@@ -26,6 +26,7 @@ from wearline.engine.unit import compare as comparing
 from wearline.engine.unit import evaluate as evaluation
 from wearline.engine.unit import optimize as optimizing
 from wearline.engine.unit import table
+from wearline.engine.unit.decide import UnitDecider
 from wearline.engine.unit.path import simulate_path
 from wearline.engine.wear import remaining_life as life
 from wearline.engine.wear.scaled import ScaledAsset
@@ -52,7 +53,7 @@ def remaining_life(request: RulRequest) -> RemainingLife:
     scenario, reading = request.scenario, request.reading
     if isinstance(scenario, SystemScenario):
         return systems.remaining_life(System(scenario), system_reading(reading), request.times)
-    return life.remaining_life(ScaledAsset(scenario), unit_reading(reading), request.times)
+    return life.remaining_life(scenario, unit_reading(reading), request.times)
 
 
 def evaluate(request: EvaluateRequest) -> Evaluation:
@@ -134,7 +135,7 @@ def warm_up() -> None:
     asked = {"scenario": scenario, "policy": adaptive}
     reading = {"reading": {"level": 0.5}}
     decide = InlineDecideRequest.model_validate(asked | reading)
-    Decider(decide.scenario, decide.policy).decide(decide.reading)
+    UnitDecider(decide.unit, decide.policy).warm_up()
     remaining_life(RulRequest.model_validate({"scenario": scenario} | reading))
     simulate(SimulateRequest.model_validate(asked | {"horizon": 20}))
     check(OptimizeRequest.model_validate({"scenario": scenario, "family": "adaptive"}))

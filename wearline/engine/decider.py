@@ -40,6 +40,13 @@ class Decider:
             else SystemDecider(scenario, policy)
         )
 
+    @property
+    def unit(self) -> UnitDecider:
+        """The decider of a single unit, which also keeps a life's memory."""
+        if isinstance(self._decider, SystemDecider):
+            raise InputError("scenario.components", "This works only for a single unit.")
+        return self._decider
+
     def decide(self, reading: Reading | SystemReading) -> Decision:
         if isinstance(self._decider, SystemDecider):
             return self._decider.decide(system_reading(reading))

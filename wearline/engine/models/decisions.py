@@ -1,12 +1,13 @@
 """Readings, and the answers to them."""
 
 from datetime import datetime, timedelta
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
+from wearline.engine.errors import InputError
 from wearline.engine.scenario import seconds_in
-from wearline.engine.schema import Model, NonNegative, Notice, Number, Result
+from wearline.engine.schema import Model, NonNegative, Notice, Number, Result, is_absent
 
 
 def _parse_moment(value: Any) -> Any:
@@ -26,6 +27,20 @@ Step = Literal["inspect", "wait", "repair", "replace"]
 Occasion = Literal["inspection", "maintenance"]
 
 
+MAX_HISTORY = 10_000
+
+
+class EarlierRow(Model):
+    """An earlier reading or repair in a unit's present life."""
+
+    age: NonNegative = Field(examples=[1460])
+    """Running time since the last replacement."""
+    level: Number = Field(examples=[10.4])
+    """The level that was read, or that the repair left."""
+    event: Literal["repair"] | None = Field(None, exclude_if=is_absent)
+    """repair, if the level is the one that a repair left."""
+
+
 class Reading(Model):
     """What is known about a unit now."""
 
@@ -38,12 +53,49 @@ class Reading(Model):
     failed: bool = Field(False, examples=[False])
     """The unit has failed, whatever its level."""
     age: NonNegative | None = Field(None, examples=[2900])
-    """Running time since the last replacement. Used by time_based and by ageing shocks."""
+    """Running time since the last replacement. With no history, this is the first reading since
+    new."""
     maintenance_in: NonNegative | None = Field(None, examples=[120])
     """During a wait: the time that is left of it. The answer may then bring the next visit forward,
     but never puts it off."""
     time: Moment | None = Field(None, examples=["2026-03-01T08:30:00Z"])
     """When the reading was taken. With a calendar time unit it gives due_at."""
+    history: list[EarlierRow] | None = Field(None, max_length=MAX_HISTORY, exclude_if=is_absent)
+    """This life's earlier rows, oldest first. It needs age. A life starts from new_level at age 0,
+    unless a row at age 0 says what was read then."""
+    belief: str | None = Field(None, max_length=2000, exclude_if=is_absent)
+    """In place of history: its summary, as the reading of a stored asset's decision carries it."""
+    new_level: Number | None = Field(None, exclude_if=is_absent)
+    """This unit's own new level, in place of the scenario's."""
+    failure_level: Number | None = Field(None, exclude_if=is_absent)
+    """This unit's own failure level. Every level in the policy keeps its margin to it."""
+
+    @model_validator(mode="after")
+    def _history_is_whole(self) -> Self:
+        if self.history and self.age is None:
+            raise InputError("age", "With history, give the age at this reading too.")
+        if self.history and self.belief is not None:
+            raise InputError("belief", "Give history or belief, not both.")
+        return self
+
+    @property
+    def has_rows(self) -> bool:
+        return self.history is not None or self.belief is not None
+
+
+class Estimate(Model):
+    """What this life's readings say of a unit that still runs."""
+
+    level: float
+    """The mean of its true level."""
+    rate_factor: float
+    """How many times as fast it wears as a typical unit at the same level: the mean."""
+    rate_factor_interval: tuple[float, float]
+    """The 5% and 95% quantiles of that factor."""
+    long_term_rate: float | None
+    """Wear per time since the last maintenance, from the readings alone; null if unknown."""
+    short_term_rate: float | None
+    """The same since the reading before."""
 
 
 class Life(Model):
@@ -55,6 +107,10 @@ class Life(Model):
     """The standard deviation."""
     median: float
     """The time that half of such units survive."""
+    low: float | None = None
+    """The time by which 5% of such units have worn out."""
+    high: float | None = None
+    """The same for 95%."""
 
 
 class Decision(Result):
@@ -73,6 +129,8 @@ class Decision(Result):
     """The chance of failing before that visit, shocks included; 1 for a failed unit."""
     rul: Life
     """The remaining useful life."""
+    estimate: Estimate | None = None
+    """The unit's level and rate; null for a failed unit."""
     summary: str = Field(max_length=40, examples=["Maintain in 363.8 days"])
     """At most 40 characters."""
     reason: str
@@ -100,6 +158,8 @@ class RemainingLife(Life, Result):
     """For each chance of having failed, the time by which it is reached."""
     survival: list[Survival]
     """At the requested times, or along the whole curve."""
+    estimate: Estimate | None = None
+    """The unit's level and rate; null for a failed unit."""
 
 
 def due_date(

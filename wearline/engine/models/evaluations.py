@@ -4,9 +4,11 @@ from typing import Literal, NamedTuple
 
 from pydantic import Field
 
-from wearline.engine.schema import Model, Result
+from wearline.engine.schema import Model, Result, is_absent
 
 Method = Literal["auto", "numeric", "simulation"]
+LEFT_FAILED = "left_failed"
+"""The warning of a policy under which the unit mostly stands failed."""
 
 
 class Figures(NamedTuple):
@@ -61,6 +63,8 @@ class Event(Model):
     """Whether this is the replacement of a failed unit."""
     cause: Literal["wear", "shock"] | None = None
     """What caused a failure."""
+    reading: float | None = Field(None, exclude_if=is_absent)
+    """With a measurement_std: the level that the gauge showed."""
 
 
 class Path(Result):

@@ -8,10 +8,12 @@ from wearline.engine.policies.adaptive import Adaptive
 from wearline.engine.policies.base import Policy
 from wearline.engine.policies.continuous import Continuous
 from wearline.engine.policies.fixed_threshold import FixedThreshold
+from wearline.engine.policies.half_life import HalfLife
 from wearline.engine.policies.multi_threshold import MultiThreshold
 from wearline.engine.policies.opportunistic import Opportunistic
 from wearline.engine.policies.optimal import Optimal
 from wearline.engine.policies.periodic import Periodic
+from wearline.engine.policies.risk_based import RiskBased
 from wearline.engine.policies.rule import Rule
 from wearline.engine.policies.run_to_failure import RunToFailure
 from wearline.engine.policies.time_based import TimeBased
@@ -24,6 +26,8 @@ UnitPolicy = (
     | FixedThreshold
     | MultiThreshold
     | Adaptive
+    | HalfLife
+    | RiskBased
     | Continuous
     | Optimal
 )

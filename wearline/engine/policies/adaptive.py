@@ -3,21 +3,28 @@
 import math
 from typing import ClassVar, Literal
 
-from pydantic import Field, field_validator
+from pydantic import Field
 
 from wearline.engine.policies.base import (
     NO_REPAIRS,
+    Chance,
     Dimension,
     Horizon,
+    LongestInterval,
     Policy,
     Situation,
+    interval_range,
+    longest_range,
     require_partial_repairs,
+    say_longest,
+    scaled_longest,
 )
 from wearline.engine.policies.rule import INSPECT, ONE_BAND, Rule, zones
-from wearline.engine.schema import NonNegative, Number, Positive
+from wearline.engine.schema import NonNegative, Positive, is_absent
+from wearline.engine.wear.curve import steady_wear
 from wearline.engine.wear.life import life_moments
 from wearline.engine.wear.scaled import ScaledAsset, law_after
-from wearline.engine.wording import say
+from wearline.engine.wording import say_percent
 
 
 class Adaptive(Policy):
@@ -28,23 +35,13 @@ class Adaptive(Policy):
     """The time between inspections."""
     rul_std_threshold: NonNegative = Field(examples=[500])
     """Inspections stop once the remaining life's standard deviation is below this time."""
-    reliability_target: Number = Field(
-        examples=[0.97], json_schema_extra={"exclusiveMinimum": 0, "exclusiveMaximum": 1}
-    )
+    reliability_target: Chance = Field(examples=[0.97])
     """Maintenance begins when the chance of having survived falls to this."""
     max_repair_duration: NonNegative | None = Field(None, examples=[5])
     """Repair if that is expected to take less than this, else replace. null: always repair."""
+    longest_interval: LongestInterval = Field(None, exclude_if=is_absent)
 
     may_repair: ClassVar[bool] = True
-
-    @field_validator("reliability_target")
-    @classmethod
-    def _is_a_chance(cls, value: float) -> float:
-        if 1 < value < 100:
-            raise ValueError(f"Give a probability, not a percentage: write {value / 100:g}.")
-        if not 1e-12 <= value <= 1 - 1e-12:
-            raise ValueError("Give a probability above 0 and below 1, such as 0.95.")
-        return value
 
     @classmethod
     def check_scenario(cls, asset: ScaledAsset) -> None:
@@ -53,7 +50,8 @@ class Adaptive(Policy):
     def rule(self, asset: ScaledAsset) -> Rule:
         base, per_wear, per_previous = _repair_duration(asset)
         limit = math.inf if self.max_repair_duration is None else self.max_repair_duration - base
-        interval = self.inspection_interval / asset.time_scale
+        longest = scaled_longest(asset, self.longest_interval)
+        interval = min(self.inspection_interval / asset.time_scale, longest)
         return Rule(
             zones((INSPECT, interval, asset.scenario.repair is not None)),
             ONE_BAND,
@@ -63,6 +61,7 @@ class Adaptive(Policy):
             repair_limit=limit,
             wear_weight=per_wear,
             previous_weight=per_previous,
+            longest=longest,
         )
 
     def describe(self, asset: ScaledAsset) -> str:
@@ -73,24 +72,27 @@ class Adaptive(Policy):
         elif limit is None:
             work = "repair"
         else:
-            work = f"repair if that takes less than {asset.say_time(limit)}, else replace"
+            work = f"repair if that takes less than {asset.say_about(limit)}, else replace"
         return (
-            f"Inspect every {asset.say_time(self.inspection_interval)} until the remaining life's "
-            f"deviation is below {asset.say_time(self.rul_std_threshold)}, wait until survival "
-            f"falls to {say(100 * self.reliability_target, 6)}%, then {work}."
+            f"Inspect every {asset.say_period(self.inspection_interval)} until the remaining "
+            f"life's deviation is below {asset.say_about(self.rul_std_threshold)}, wait until survival "
+            f"falls to {say_percent(self.reliability_target)}, then {work}"
+            f"{say_longest(asset, self.longest_interval).replace(', and', '; visit')}."
         )
 
     def explain_step(self, asset: ScaledAsset, now: Situation) -> str:
         known = (
             f"At {asset.say_level(now.level)} the remaining life has a standard deviation of "
-            f"{asset.say_time(now.rul_std)}"
+            f"{asset.say_about(now.rul_std)}"
         )
-        limit, delay = say(self.rul_std_threshold), asset.say_time(now.delay)
+        limit, delay = asset.say_about(self.rul_std_threshold), asset.say_about(now.delay)
+        if now.is_longest:
+            return f"{known}, and no visit may be put off longer, so inspect again in {delay}"
         if now.action == "inspect":
             return f"{known}, not yet below {limit}, so inspect again in {delay}"
         return (
             f"{known}, below {limit}, so stop inspecting and begin maintenance in {delay}, "
-            f"when survival falls to {say(100 * self.reliability_target, 6)}%"
+            f"when survival falls to {say_percent(self.reliability_target)}"
         )
 
     def explain_work(self, asset: ScaledAsset, now: Situation) -> str:
@@ -106,25 +108,32 @@ class Adaptive(Policy):
         return (
             f"a repair should take {asset.say_time(taken)}, "
             f"{'' if now.action == 'repair' else 'not '}below the limit of "
-            f"{say(self.max_repair_duration)}"
+            f"{asset.say_time(self.max_repair_duration)}"
         )
 
     @classmethod
     def space(cls, asset: ScaledAsset, horizon: Horizon, inspection_levels: int) -> list[Dimension]:
         # With rate_gain, a repaired unit's life can be less certain than a new one's.
+        unit = asset.unit
         widest = max(
-            life_moments(law_after(asset.unit, k / 16), 1.0 - k / 16)[1] for k in range(16)
+            life_moments(law_after(unit, k / 16), 1.0 - steady_wear(unit.curve, k / 16))[1]
+            for k in range(16)
         )
+        if unit.spread:  # the deviation of one over the rate factor adds to a new unit's
+            slowness = math.exp(unit.spread**2)
+            widest = slowness * math.hypot(slowness * widest, math.sqrt(slowness - 1.0))
+        widest = math.hypot(widest, unit.noise)
         space = [
-            Dimension("inspection_interval", horizon.shortest, horizon.longest, "delay"),
+            interval_range(horizon, "inspection_interval"),
             Dimension(
                 "rul_std_threshold",
                 0.0,
                 1.05 * widest * asset.time_scale,
-                "square",
+                "linear" if unit.spread else "square",
                 ends_inspection=1,
             ),
             Dimension("reliability_target", 1e-6, 1 - 1e-9, "chance"),
+            longest_range(horizon, optional=True),
         ]
         if asset.scenario.repair:
             base, per_wear, per_previous = _repair_duration(asset)

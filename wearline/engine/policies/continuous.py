@@ -27,6 +27,7 @@ class Continuous(Policy):
     """The level that calls the crew."""
 
     inspects: ClassVar[bool] = False
+    keeps_intervals: ClassVar[bool] = False
 
     def rule(self, asset: ScaledAsset) -> Rule:
         return Rule(
@@ -39,7 +40,7 @@ class Continuous(Policy):
         lead_time = asset.scenario.lead_time
         return (
             "Monitor continuously and replace "
-            f"{f'{asset.say_time(lead_time)} after' if lead_time else 'as soon as'} the level "
+            f"{f'{asset.say_about(lead_time)} after' if lead_time else 'as soon as'} the level "
             f"reaches {asset.say_level(self.alarm_level)} or the unit fails."
         )
 
@@ -47,7 +48,7 @@ class Continuous(Policy):
         level, alarm = asset.say_level(now.level), asset.say_level(self.alarm_level)
         if now.action == "inspect":
             return f"{level} has not reached the alarm level of {alarm}, so keep monitoring"
-        when = f"after the lead time of {asset.say_time(now.delay)}" if now.delay else "now"
+        when = f"after the lead time of {asset.say_about(now.delay)}" if now.delay else "now"
         return f"{level} has reached the alarm level of {alarm}, so replace {when}"
 
     @classmethod

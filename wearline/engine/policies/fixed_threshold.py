@@ -12,7 +12,10 @@ from wearline.engine.policies.base import (
     Horizon,
     Policy,
     Situation,
+    explain_repair_limit,
+    interval_range,
     level_range,
+    repair_limit_words,
     require_partial_repairs,
 )
 from wearline.engine.policies.rule import INSPECT, WAIT, Rule, zones
@@ -71,21 +74,16 @@ class FixedThreshold(Policy):
         )
 
     def describe(self, asset: ScaledAsset) -> str:
-        work = "replace"
-        limit = self.repair_limit_level
-        if asset.scenario.repair and limit is not None and asset.indicator.share(limit) > 0:
-            work = (
-                f"repair, or replace if the last maintenance left {asset.say_level(limit)} or worse"
-            )
+        work = repair_limit_words(asset, self.repair_limit_level)
         return (
-            f"Inspect every {asset.say_time(self.inspection_interval)} until the level reaches "
-            f"{asset.say_level(self.planning_level)}, wait {asset.say_time(self.wait)}, "
+            f"Inspect every {asset.say_period(self.inspection_interval)} until the level reaches "
+            f"{asset.say_level(self.planning_level)}, wait {asset.say_about(self.wait)}, "
             f"then {work}."
         )
 
     def explain_step(self, asset: ScaledAsset, now: Situation) -> str:
         level, planning = asset.say_level(now.level), asset.say_level(self.planning_level)
-        delay = asset.say_time(now.delay)
+        delay = asset.say_about(now.delay)
         if now.action == "inspect":
             return (
                 f"{level} has not reached the planning level of {planning}, "
@@ -99,19 +97,15 @@ class FixedThreshold(Policy):
     def explain_work(self, asset: ScaledAsset, now: Situation) -> str:
         if asset.scenario.repair is None or self.repair_limit_level is None:
             return NO_REPAIRS
-        return (
-            f"the last maintenance left {asset.say_level(now.level_after_maintenance)}, which "
-            f"had {'not ' if now.action == 'repair' else ''}reached the repair limit of "
-            f"{asset.say_level(self.repair_limit_level)}"
-        )
+        return explain_repair_limit(asset, now, self.repair_limit_level)
 
     @classmethod
     def space(cls, asset: ScaledAsset, horizon: Horizon, inspection_levels: int) -> list[Dimension]:
         new, failure = asset.indicator.new_level, asset.indicator.failure_level
         space = [
-            Dimension("inspection_interval", horizon.shortest, horizon.longest, "delay"),
+            interval_range(horizon, "inspection_interval"),
             level_range(asset, "planning_level")._replace(start=new, ends_inspection=0),
-            Dimension("wait", 0.0, horizon.longest, "delay"),
+            interval_range(horizon, "wait")._replace(start=0.0),
         ]
         if asset.scenario.repair:
             space.append(Dimension("repair_limit_level", new, failure, "level", allows_repair=True))

@@ -11,6 +11,7 @@ from wearline.engine.policies.base import (
     Horizon,
     Policy,
     Situation,
+    interval_range,
     level_range,
     worn_share,
 )
@@ -77,7 +78,7 @@ class MultiThreshold(Policy):
         levels = ", ".join(map(asset.say_level, self.inspection_levels))
         more = f", plus as long again for each level not yet reached ({levels})" if levels else ""
         return (
-            f"Inspect after {asset.say_time(self.period)}{more}; from "
+            f"Inspect after {asset.say_about(self.period)}{more}; from "
             f"{asset.say_level(self.repair_level)} repair to {asset.say_level(self.restart_level)} "
             f"or better; from {asset.say_level(self.replacement_level)} replace."
         )
@@ -89,7 +90,7 @@ class MultiThreshold(Policy):
         return (
             f"{level} has not reached the repair level of {repair}, nor "
             f"{round(now.delay / self.period) - 1} of the {len(self.inspection_levels)} "
-            f"inspection levels, so inspect again in {asset.say_time(now.delay)}"
+            f"inspection levels, so inspect again in {asset.say_about(now.delay)}"
         )
 
     def explain_work(self, asset: ScaledAsset, now: Situation) -> str:
@@ -102,7 +103,7 @@ class MultiThreshold(Policy):
     def space(cls, asset: ScaledAsset, horizon: Horizon, inspection_levels: int) -> list[Dimension]:
         new = asset.indicator.new_level
         space = [
-            Dimension("period", horizon.shortest, horizon.longest, "delay"),
+            interval_range(horizon, "period", inspection_levels + 1),
             level_range(asset, "replacement_level"),
             level_range(asset, "repair_level", "replacement_level"),
             level_range(asset, "restart_level", "repair_level")._replace(start=new),

@@ -10,8 +10,9 @@ from pydantic import Field, model_validator
 from wearline.engine.errors import InputError
 from wearline.engine.jit import Floats
 from wearline.engine.policies.base import NO_REPAIRS, Policy, Situation, require_partial_repairs
-from wearline.engine.policies.rule import DELAY, INSPECT, REPAIR, STEP, WAIT, Rule
+from wearline.engine.policies.rule import DELAY, INSPECT, REPAIR, STEP, WAIT, Rule, locate
 from wearline.engine.schema import LARGEST, Model, Number, Positive
+from wearline.engine.wear.curve import all_steady
 from wearline.engine.wear.life import rough_life
 from wearline.engine.wear.scaled import ScaledAsset, law_after
 
@@ -151,8 +152,9 @@ class Optimal(Policy):
         if calendar.step is None:
             for cell, wear in zip(cells, previous, strict=True):
                 law = law_after(asset.unit, wear)
-                at_failure, at_start = rough_life(law, 0.0), rough_life(law, 1.0 - wear)
-                cell[:, DELAY] /= at_start + (at_failure - at_start) * positions
+                steady = all_steady(asset.unit.curve, wear + (1.0 - wear) * positions)
+                at_failure, at_new = rough_life(law, 0.0), rough_life(law, 1.0)
+                cell[:, DELAY] /= at_new + (at_failure - at_new) * steady
         low, high = calendar.limits()
         return Rule(
             cells,
@@ -164,18 +166,34 @@ class Optimal(Policy):
             longest=high / asset.time_scale,
         )
 
+    def for_limits(self, plan: ScaledAsset, own: ScaledAsset) -> tuple[Self, Rule]:
+        """The table is looked up by the margin to failure."""
+        rule, ratio = self.rule(plan), plan.time_scale / own.time_scale
+        if not rule.stretched:
+            rule.cells[:, :, DELAY] *= ratio
+        return self, rule._replace(
+            response=own.response,
+            shortest=rule.shortest * ratio,
+            longest=rule.longest * ratio,
+            span_ratio=own.span / plan.span,
+        )
+
+    def is_past_when_new(self, plan: ScaledAsset, own: ScaledAsset) -> bool:
+        rule = self.for_limits(plan, own)[1]
+        return bool(rule.cells[(*locate(rule, 0.0, 0.0), DELAY)] == 0.0)
+
     def describe(self, asset: ScaledAsset) -> str:
         first = self.rows[0]
         verb = "inspect" if first.steps[0] == "inspect" else "maintain"
         return (
-            f"From new, first {verb} after {asset.say_time(first.delays[0])}; then take each "
+            f"From new, first {verb} after {asset.say_about(first.delays[0])}; then take each "
             "step from a table over the present level and the level left by the last maintenance."
         )
 
     def explain_step(self, asset: ScaledAsset, now: Situation) -> str:
         step = {
-            "inspect": f"to inspect again in {asset.say_time(now.delay)}",
-            "wait": f"to skip further inspections and maintain in {asset.say_time(now.delay)}",
+            "inspect": f"to inspect again in {asset.say_about(now.delay)}",
+            "wait": f"to skip further inspections and maintain in {asset.say_about(now.delay)}",
         }.get(now.action, "to begin maintenance now")
         return (
             f"At {asset.say_level(now.level)}, with {asset.say_level(now.level_after_maintenance)} "

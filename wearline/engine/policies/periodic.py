@@ -10,6 +10,7 @@ from wearline.engine.policies.base import (
     Horizon,
     Policy,
     Situation,
+    interval_range,
     level_range,
     worn_share,
 )
@@ -36,7 +37,7 @@ class Periodic(Policy):
 
     def describe(self, asset: ScaledAsset) -> str:
         return (
-            f"Inspect every {asset.say_time(self.inspection_interval)} and replace once the "
+            f"Inspect every {asset.say_period(self.inspection_interval)} and replace once the "
             f"level reaches {asset.say_level(self.replacement_level)}."
         )
 
@@ -45,13 +46,13 @@ class Periodic(Policy):
         if now.action == "inspect":
             return (
                 f"{level} has not reached the replacement level of {limit}, "
-                f"so inspect again in {asset.say_time(now.delay)}"
+                f"so inspect again in {asset.say_about(now.delay)}"
             )
         return f"{level} has reached the replacement level of {limit}, so replace now"
 
     @classmethod
     def space(cls, asset: ScaledAsset, horizon: Horizon, inspection_levels: int) -> list[Dimension]:
         return [
-            Dimension("inspection_interval", horizon.shortest, horizon.longest, "delay"),
+            interval_range(horizon, "inspection_interval"),
             level_range(asset, "replacement_level"),
         ]

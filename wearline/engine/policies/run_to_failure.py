@@ -15,6 +15,7 @@ class RunToFailure(Policy):
     family: Literal["run_to_failure"]
 
     inspects: ClassVar[bool] = False
+    keeps_intervals: ClassVar[bool] = False
 
     @classmethod
     def check_scenario(cls, asset: ScaledAsset) -> None:
@@ -34,5 +35,5 @@ class RunToFailure(Policy):
     def explain_step(self, asset: ScaledAsset, now: Situation) -> str:
         return (
             "This policy plans no maintenance: let the unit run, and report it when it fails, "
-            f"which is all but certain within {asset.say_time(now.delay)}"
+            f"which is all but certain within {asset.say_about(now.delay)}"
         )

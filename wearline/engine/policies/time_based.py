@@ -4,7 +4,7 @@ from typing import ClassVar, Literal
 
 from pydantic import Field
 
-from wearline.engine.policies.base import Dimension, Horizon, Policy, Situation
+from wearline.engine.policies.base import Dimension, Horizon, Policy, Situation, interval_range
 from wearline.engine.policies.rule import ONE_BAND, WAIT, Rule, zones
 from wearline.engine.schema import Positive
 from wearline.engine.wear.scaled import ScaledAsset
@@ -26,17 +26,17 @@ class TimeBased(Policy):
     def describe(self, asset: ScaledAsset) -> str:
         sooner = ", or when it fails" if asset.scenario.failure_detection == "immediate" else ""
         return (
-            f"Replace the unit after {asset.say_time(self.replacement_interval)}{sooner}, "
+            f"Replace the unit after {asset.say_about(self.replacement_interval)}{sooner}, "
             "without inspections."
         )
 
     def explain_step(self, asset: ScaledAsset, now: Situation) -> str:
         return (
-            f"The unit is {asset.say_time(now.age)} old and due at "
-            f"{asset.say_time(self.replacement_interval)}, whatever its level, so replace it "
-            + (f"in {asset.say_time(now.delay)}" if now.delay else "now")
+            f"The unit is {asset.say_about(now.age)} old and due at "
+            f"{asset.say_about(self.replacement_interval)}, whatever its level, so replace it "
+            + (f"in {asset.say_about(now.delay)}" if now.delay else "now")
         )
 
     @classmethod
     def space(cls, asset: ScaledAsset, horizon: Horizon, inspection_levels: int) -> list[Dimension]:
-        return [Dimension("replacement_interval", horizon.shortest, horizon.longest, "delay")]
+        return [interval_range(horizon, "replacement_interval")]

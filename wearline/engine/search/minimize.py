@@ -92,7 +92,11 @@ def explore(
 
 
 def average_down(
-    score: Callable[[Floats, int], float], start: Floats, rng: np.random.Generator, generations: int
+    score: Callable[[Floats, int], float],
+    start: Floats,
+    rng: np.random.Generator,
+    generations: int,
+    step: float = 0.05,
 ) -> Floats:
     """A local search for a noisy score, by the cross-entropy method.
 
@@ -100,7 +104,7 @@ def average_down(
     It returns the mean of the later generations' good points, never the luckiest one.
     """
     size = start.size
-    mean, covariance = start, np.eye(size) * 0.05**2
+    mean, covariance = start, np.eye(size) * step**2
     means = []
     for _ in range(generations):
         steps = rng.multivariate_normal(np.zeros(size), covariance, 12 + 2 * size)

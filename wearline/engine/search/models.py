@@ -44,7 +44,7 @@ class Ranked(Optimum):
     """The saving as a share of the baseline's cost rate."""
     gap_to_optimal: float | None
     """How much worse the objective is than under the optimal table, as a share of the table's
-    cost rate or unavailability; null when the table takes no part."""
+    cost rate or unavailability; null when the table takes no part, or does not learn."""
 
 
 class Skipped(Model):
@@ -83,7 +83,7 @@ class Comparison(Result):
     """Every applicable family at its best."""
 
     ranking: list[Ranked]
-    """Best first. Policies that miss the constraints come last."""
+    """Best first. Policies that leave the unit failed or miss the constraints come last."""
     skipped: list[Skipped]
     """The families that take no part."""
     baseline: Baseline | None

@@ -2,17 +2,25 @@
 
 from collections.abc import Collection, Mapping
 
+from wearline.engine.models.evaluations import LEFT_FAILED, Evaluation
 from wearline.engine.schema import Notice
 from wearline.engine.search.goal import Goal, errors_of, figures_of
 from wearline.engine.search.models import Baseline, Optimum, Ranked
 from wearline.engine.wording import say
 
 
+def leaves_failed(evaluation: Evaluation) -> bool:
+    return any(warning.code == LEFT_FAILED for warning in evaluation.warnings)
+
+
 def in_order(optima: Mapping[str, Optimum], goal: Goal) -> list[str]:
-    """Best first, and infeasible ones last. A tie with run_to_failure goes to run_to_failure."""
+    """Best first; then those that leave the unit failed, and last the infeasible ones.
+
+    A tie with run_to_failure goes to run_to_failure.
+    """
     idle = optima.get("run_to_failure")
 
-    def key(family: str) -> tuple[bool, float, bool]:
+    def key(family: str) -> tuple[bool, bool, float, bool]:
         optimum = optima[family]
         value = goal.value(figures_of(optimum.evaluation))
         error = goal.value(errors_of(optimum.evaluation))
@@ -20,7 +28,8 @@ def in_order(optima: Mapping[str, Optimum], goal: Goal) -> list[str]:
             value += 2.0 * error
         if idle and value + error >= (unplanned := goal.value(figures_of(idle.evaluation))):
             value = max(value, unplanned)
-        return optimum.outcome == "infeasible", value, optimum is not idle
+        is_infeasible = optimum.outcome == "infeasible"
+        return is_infeasible, leaves_failed(optimum.evaluation), value, optimum is not idle
 
     return sorted(optima, key=key)
 
@@ -30,6 +39,8 @@ def rank(
 ) -> list[Ranked]:
     """The families that were asked for, in order."""
     table = optima.get("optimal")
+    if table and any(warning.code == "table_does_not_learn" for warning in table.warnings):
+        table = None
     least = goal.value(figures_of(table.evaluation)) if table else None
 
     def ranked(family: str) -> Ranked:
@@ -39,6 +50,8 @@ def rank(
             base = baseline.evaluation.cost_rate
             saving = base - optimum.evaluation.cost_rate
             share = saving / abs(base) if base else None  # rewards can make a cost rate negative
+            if leaves_failed(baseline.evaluation) and saving < 0.0:
+                share = None
         gap = goal.value(figures_of(optimum.evaluation)) / least - 1.0 if least else None
         return Ranked(
             **dict(optimum), family=family, saving=saving, saving_share=share, gap_to_optimal=gap
@@ -55,7 +68,16 @@ def warnings(ranking: list[Ranked], baseline: Baseline | None, goal: Goal) -> li
     found = [
         Notice(code=warning.code, message=f"{best.family}: {warning.message}")
         for warning in best.warnings
+        if warning.code != LEFT_FAILED
     ]
+    if idle := [each.family for each in ranking if leaves_failed(each.evaluation)]:
+        found.insert(0, _left_failed(idle, len(idle) == len(ranking)))
+    elif baseline and leaves_failed(baseline.evaluation):
+        message = (
+            "The policy that savings are measured against leaves the unit standing failed most of "
+            "the time, so the savings mean little. State what a standstill costs."
+        )
+        found.insert(0, Notice(code=LEFT_FAILED, message=message))
     if baseline is None:
         message = (
             "No policy without monitoring meets the constraints, so there is nothing to measure "
@@ -70,10 +92,23 @@ def warnings(ranking: list[Ranked], baseline: Baseline | None, goal: Goal) -> li
         )
         found.append(Notice(code="baseline_misses_constraints", message=message))
     runner_up = next((r for r in ranking[1:] if r.family != "continuous"), None)
-    if best.family == "optimal" and runner_up and (gap := runner_up.gap_to_optimal or 0.0) < 0.01:
+    gap = runner_up.gap_to_optimal if runner_up else None
+    if best.family == "optimal" and runner_up and gap is not None and gap < 0.01:
         message = (
             f"The simpler {runner_up.family} policy is within {say(100 * gap, 2)}% of the optimal "
             "table, which is probably less than the uncertainty of the inputs."
         )
         found.append(Notice(code="simple_policy_suffices", message=message))
     return found
+
+
+def _left_failed(families: list[str], is_every: bool) -> Notice:
+    which = "every family" if is_every else ", ".join(families)
+    verdict = "Use none of these policies." if is_every else "Such policies are ranked last."
+    return Notice(
+        code=LEFT_FAILED,
+        message=f"With these costs it is cheapest to leave a failed unit standing, and the best "
+        f"policy of {which} does that. {verdict} State what a standstill costs "
+        "(failure_downtime_cost_rate), or that a failure shows itself (failure_detection: "
+        '"immediate"), or a longest time between visits (max_interval).',
+    )

@@ -9,7 +9,7 @@ from wearline.engine.policies import AnyPolicy
 from wearline.engine.policies.multi_threshold import MAX_INSPECTION_LEVELS
 from wearline.engine.policies.optimal import Calendar
 from wearline.engine.scenario import Scenario
-from wearline.engine.schema import Model, Number, Positive, Seed
+from wearline.engine.schema import Model, Number, Positive, Seed, is_absent
 from wearline.engine.system_scenario import AnyScenario, SystemScenario
 
 MAX_SWEEP_POINTS = 200
@@ -21,6 +21,8 @@ Family = Literal[
     "fixed_threshold",
     "multi_threshold",
     "adaptive",
+    "half_life",
+    "risk_based",
     "continuous",
     "optimal",
     "opportunistic",
@@ -47,6 +49,8 @@ class Constraints(Model):
     """The least share of time spent running, from 0 to 1."""
     max_failure_rate: Positive | None = Field(None, examples=[1e-5])
     """The most failures per time unit."""
+    max_interval: Positive | None = Field(None, examples=[1826], exclude_if=is_absent)
+    """No unit goes longer than this without a visit. A family that cannot keep it is skipped."""
     max_critical_probability: Share | None = Field(None, examples=[0.05])
     """For systems: the largest share of replacement visits that find every component failed."""
 

@@ -79,6 +79,16 @@ class Prices:
         self.amounts[1, RUNNING] = 0.0
         self.amounts[2, CORRECTIVE] = 1.0
 
+    def go_by_wear(self, action: int) -> bool:
+        """Whether the action's cost or duration depends on the wear that it finds."""
+        return bool(self.amounts[:2, [action + 1, action + 3]].any())
+
+    def of(self, action: int, wear: float, previous: float, left: float) -> tuple[float, float]:
+        """The cost, downtime included, and the duration of one action."""
+        wears = [1.0, wear, previous, wear - left]
+        entries = slice(action, action + 4)
+        return float(self.amounts[0, entries] @ wears), float(self.elapsed[entries] @ wears)
+
     def per_time(self, tally: Floats) -> Floats:
         return tally / float(self.elapsed @ tally)
 

@@ -5,18 +5,25 @@ from typing import Literal
 import numpy as np
 
 from wearline.engine.errors import InputError
-from wearline.engine.models.evaluations import Evaluation, Figures, Method
+from wearline.engine.models.evaluations import LEFT_FAILED, Evaluation, Figures, Method
 from wearline.engine.policies import compile_rule
 from wearline.engine.policies.base import Policy
 from wearline.engine.policies.continuous import Continuous
 from wearline.engine.policies.rule import DELAY, Rule, is_monitored
 from wearline.engine.schema import Notice
 from wearline.engine.unit import numeric, simulator
-from wearline.engine.unit.accounting import ACTIONS, CORRECTIVE, COST_KINDS, Prices, TallyEstimate
+from wearline.engine.unit.accounting import (
+    ACTIONS,
+    CORRECTIVE,
+    COST_KINDS,
+    FAILED,
+    Prices,
+    TallyEstimate,
+)
 from wearline.engine.unit.failure import split_time
 from wearline.engine.wear.life import rough_life
 from wearline.engine.wear.scaled import ScaledAsset, Unit, law_after
-from wearline.engine.wording import say
+from wearline.engine.wording import say, say_percent
 
 SHORTEST_DELAY = 1e-6
 """As a share of the mean life."""
@@ -33,7 +40,10 @@ def checked_rule(asset: ScaledAsset, policy: Policy, life: float) -> Rule:
     stretch = rough_life(law_after(asset.unit, 0.0), 1.0) if rule.stretched else 1.0
     from_new = rule.cells[0, rule.edges.searchsorted(0.0, "right"), DELAY]
     for delay, fields in (
-        (numeric.inspection_intervals(rule).min(initial=np.inf), ("inspection_interval", "period")),
+        (
+            numeric.inspection_intervals(rule).min(initial=np.inf),
+            ("inspection_interval", "period", "longest_interval"),
+        ),
         (from_new, ("replacement_interval", "wait")),
     ):
         if delay * stretch < SHORTEST_DELAY * life:
@@ -71,6 +81,7 @@ def evaluate(
         failure_rate_error=best.errors.failure_rate,
         description=policy.describe(asset),
         warnings=[
+            *_left_failed(best, prices),
             *_low_accuracy(best, prices, 1.0 if used == "numeric" else 10.0),
             *_cheap_downtime(asset, rule, prices, figures.cost_rate),
             *unused_fields(asset, rule),
@@ -84,7 +95,10 @@ def _estimate(
     def simulate() -> TallyEstimate:
         return simulator.estimate(unit, rule, prices, seed, numeric.TOLERANCE)
 
-    lacking, resolved = numeric.lacking_solver(unit, rule, life), numeric.is_resolved(unit, rule)
+    lacking, resolved = (
+        numeric.lacking_solver(unit, rule, prices, life),
+        numeric.is_resolved(unit, rule),
+    )
     if method == "simulation" or (method == "auto" and (lacking or not resolved)):
         return "simulation", simulate()
     if lacking:
@@ -132,6 +146,18 @@ def _low_accuracy(estimate: TallyEstimate, prices: Prices, allowance: float) -> 
     return [Notice(code="low_accuracy", message=message)]
 
 
+def _left_failed(estimate: TallyEstimate, prices: Prices) -> list[Notice]:
+    share = float(estimate.tally[FAILED] * prices.elapsed[FAILED])
+    if share <= 0.5:
+        return []
+    part = "nearly all" if share > 0.99 else f"{say_percent(share)} of"
+    message = (
+        f"This policy leaves the unit standing failed for {part} the time. Do not use it. State "
+        "what a standstill costs, or that a failure shows itself, or a longest time between visits."
+    )
+    return [Notice(code=LEFT_FAILED, message=message)]
+
+
 def _cheap_downtime(
     asset: ScaledAsset, rule: Rule, prices: Prices, cost_rate: float
 ) -> list[Notice]:
@@ -161,4 +187,6 @@ def unused_fields(asset: ScaledAsset, rule: Rule) -> list[Notice]:
         )
     if scenario.degradation.rate_gain and scenario.repair is None:
         messages.append("rate_gain has no effect here: it follows repairs, and there are none.")
+    if asset.unit.noise and is_monitored(rule):
+        messages.append("measurement_std has no effect here: constant readings average it out.")
     return [Notice(code="unused_field", message=message) for message in messages]

@@ -1,13 +1,14 @@
 """The chance that a running unit fails within a time, from wear or a shock, and the time lost.
 
-`refinement` counts from 0. It matters only where shocks call for a quadrature.
+Wear is steady wear here. `refinement` counts from 0. It matters only where
+shocks call for a quadrature.
 """
 
 import math
 
 import numpy as np
 
-from wearline.engine.jit import kernel
+from wearline.engine.jit import Floats, kernel_on_views
 from wearline.engine.wear.law import (
     NEGLIGIBLE,
     Law,
@@ -18,6 +19,7 @@ from wearline.engine.wear.law import (
     tail,
 )
 from wearline.engine.wear.life import life_range, running_and_failed
+from wearline.engine.wear.mixture import WEIGHT, chance_by, component
 from wearline.engine.wear.scaled import Unit
 
 _GAUSS = np.zeros((12, 2, 14))
@@ -31,7 +33,7 @@ _LOBATTO = np.array([1, 0, 5, 0, 5, 0, 1]) / 12
 _KRONROD = np.array([77, 432, 625, 672, 625, 432, 77]) / 2940
 
 
-@kernel
+@kernel_on_views
 def shock_chance(unit: Unit, wear: float, age: float, time: float) -> float:
     """The chance of a shock within `time`, at the rate that holds at `wear`."""
     rate = unit.worn_rate if wear >= unit.worn_wear else unit.shock_rate
@@ -44,7 +46,7 @@ def shock_chance(unit: Unit, wear: float, age: float, time: float) -> float:
     return -math.expm1(-math.pow(rate * (age + time), power) * new_share)
 
 
-@kernel
+@kernel_on_views
 def time_to_hazard(unit: Unit, rate: float, age: float, hazard: float) -> float:
     """The time in which shocks at `rate` gather this much more cumulative hazard."""
     if unit.exponent == 1.0:
@@ -53,7 +55,7 @@ def time_to_hazard(unit: Unit, rate: float, age: float, hazard: float) -> float:
     return max(reached / rate - age, 0.0)
 
 
-@kernel
+@kernel_on_views
 def crossing_shock_chance(
     unit: Unit, law: Law, wear: float, age: float, time: float, growth: float, refinement: int
 ) -> float:
@@ -87,7 +89,7 @@ def crossing_shock_chance(
     return -math.expm1(-if_early) * (1.0 - later) - math.expm1(-if_late) * later
 
 
-@kernel
+@kernel_on_views
 def fate(
     unit: Unit, law: Law, wear: float, age: float, time: float, refinement: int
 ) -> tuple[float, float]:
@@ -117,7 +119,7 @@ def fate(
     return min(failure + beyond, 1.0), max(growth, 0.0)
 
 
-@kernel
+@kernel_on_views
 def failure_chance(unit: Unit, law: Law, wear: float, age: float, time: float) -> float:
     """`fate`'s chance: exact, or extrapolated to about 0.05% where the shock rate may change."""
     chance = fate(unit, law, wear, age, time, 3)[0]
@@ -126,7 +128,21 @@ def failure_chance(unit: Unit, law: Law, wear: float, age: float, time: float) -
     return min(max(chance, 0.0), 1.0)
 
 
-@kernel
+@kernel_on_views
+def believed_failure_chance(unit: Unit, life: Floats, age: float, time: float) -> float:
+    """`failure_chance` for a mixture of lives."""
+    if len(life) > 1 and unit.worn_wear >= 1.0:
+        worn_out = chance_by(unit.kind, life, time)
+        return worn_out + (1.0 - worn_out) * shock_chance(unit, 0.0, age, time)
+    chance = 0.0
+    for row in range(len(life)):
+        law, distance = component(unit.kind, life, row)
+        if life[row, WEIGHT] > 1e-9:
+            chance += life[row, WEIGHT] * failure_chance(unit, law, 1.0 - distance, age, time)
+    return min(chance, 1.0)
+
+
+@kernel_on_views
 def longest_life(unit: Unit, law: Law, wear: float, age: float) -> float:
     """A time by which the unit has all but certainly failed."""
     longest = life_range(law, 1.0 - wear, NEGLIGIBLE)[1]
@@ -134,7 +150,7 @@ def longest_life(unit: Unit, law: Law, wear: float, age: float) -> float:
     return min(longest, time_to_hazard(unit, rate, age, 31.0)) if rate > 0.0 else longest
 
 
-@kernel
+@kernel_on_views
 def split_time(
     unit: Unit, law: Law, wear: float, age: float, time: float, refinement: int
 ) -> tuple[float, float, int]:
@@ -172,7 +188,7 @@ def split_time(
     return running, failed, panel * _POINTS.size
 
 
-@kernel
+@kernel_on_views
 def time_unattended(
     unit: Unit,
     law: Law,

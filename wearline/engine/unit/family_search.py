@@ -64,8 +64,13 @@ class FamilySearch:
         self._best_within: Found | None = None
         rules = self._sample_rules()
         self._prices = Prices(asset, is_monitored(rules[0]))
+        self._choose_method(rules)
+
+    def _choose_method(self, rules: list[Rule]) -> None:
         effort = math.inf
-        if numeric.is_resolved(asset.unit, rules[0]) and not any(map(self._lacks_solver, rules)):
+        if numeric.is_resolved(self._asset.unit, rules[0]) and not any(
+            map(self._lacks_solver, rules)
+        ):
             # One refinement costs about five times the coarsest mesh.
             effort = 6.0 * float(np.mean([self._solve(rule, 0)[1] for rule in rules]))
         self._noisy = effort > _HARD_EFFORT
@@ -78,19 +83,7 @@ class FamilySearch:
         """The best point found, its policy, and an evaluation that played no part in the search."""
         if not self._size:
             return self._judged(np.empty(0))
-        score = partial(self.score, self._coarse)
-        field = explore(score, self._size, self._rng, self._thoroughness, self._stage(0.0, 0.6))
-        field = distinct_best([*field, *self._simpler_forms()], 6, 0.03)
-        self._choose_fine(field[0].point)
-        scores = sorted((self.score(self._fine, point), k) for k, (_, point) in enumerate(field))
-        margin = 0.03 if self._noisy else 4e-3
-        close = [field[k].point for score, k in scores[:3] if score < scores[0][0] + margin]
-        polished = []
-        for point in close:
-            polished.append(self._polish(point, briefly=True))
-            self._stage(0.7, 0.85)(len(polished) / len(close))
-        point = min(polished, key=partial(self.score, self._fine + self._noisy))
-        judged = self._settle(self._polish(point) if self._noisy else point)
+        judged = self._settle(self._best_valley())
         if self._goal.is_met(judged[2]):
             return judged
         # The best valley may only come near the limits while a more expensive one keeps them.
@@ -125,6 +118,21 @@ class FamilySearch:
         """Whether moving one coordinate to `share` changes the score."""
         moved = self.score(self._fine, _with(point, index, share))
         return abs(moved - self.score(self._fine, point)) > 1e-7
+
+    def _best_valley(self) -> Floats:
+        score = partial(self.score, self._coarse)
+        field = explore(score, self._size, self._rng, self._thoroughness, self._stage(0.0, 0.6))
+        field = distinct_best([*field, *self._simpler_forms()], 6, 0.03)
+        self._choose_fine(field[0].point)
+        scores = sorted((self.score(self._fine, point), k) for k, (_, point) in enumerate(field))
+        margin = 0.03 if self._noisy else 4e-3
+        close = [field[k].point for score, k in scores[:3] if score < scores[0][0] + margin]
+        polished = []
+        for point in close:
+            polished.append(self._polish(point, briefly=True))
+            self._stage(0.7, 0.85)(len(polished) / len(close))
+        point = min(polished, key=partial(self.score, self._fine + self._noisy))
+        return self._polish(point) if self._noisy else point
 
     def _simpler_forms(self) -> list[Found]:
         """Never repairing and never inspecting are landscapes apart, on faces of the cube."""
@@ -252,7 +260,7 @@ class FamilySearch:
                 )
         rng = np.random.Generator(np.random.SFC64([self._seed, refinement, draw]))
         effort = _SIMULATION_EFFORTS[min(refinement - self._coarse, 2)]
-        tallies = simulate_tallies(self._asset.unit, rule, rng, effort, 1)
+        tallies, _ = simulate_tallies(self._asset.unit, rule, rng, effort, 1)
         return self._prices.figures(tallies[0])
 
     def _solve(self, rule: Rule, refinement: int) -> tuple[Floats, float]:
@@ -262,7 +270,7 @@ class FamilySearch:
         return checked_rule(self._asset, self._space.policy(point), self._life)
 
     def _lacks_solver(self, rule: Rule) -> bool:
-        return numeric.lacking_solver(self._asset.unit, rule, self._life) is not None
+        return numeric.lacking_solver(self._asset.unit, rule, self._prices, self._life) is not None
 
     def _sample_rules(self) -> list[Rule]:
         return [self._rule(point) for point in valid_points(self._asset, self._space, self._life)]

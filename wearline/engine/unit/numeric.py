@@ -6,11 +6,26 @@ import numpy as np
 
 from wearline.engine.jit import Floats
 from wearline.engine.models.evaluations import Figures
-from wearline.engine.policies.rule import DELAY, INSPECT, STEP, Rule, is_monitored, may_repair
-from wearline.engine.unit.accounting import CORRECTIVE, PREVENTIVE, Prices, TallyEstimate
+from wearline.engine.policies.rule import (
+    DELAY,
+    INSPECT,
+    STEP,
+    Rule,
+    has_moving_delays,
+    is_monitored,
+    may_repair,
+)
+from wearline.engine.unit.accounting import (
+    CORRECTIVE,
+    INSPECTION,
+    PREVENTIVE,
+    Prices,
+    TallyEstimate,
+)
 from wearline.engine.unit.alarm import alarm_tally
 from wearline.engine.unit.mesh import MAX_DENSITY, density
 from wearline.engine.unit.stationary import long_run_tally
+from wearline.engine.wear.curve import bends_after_failure, steady_wear
 from wearline.engine.wear.scaled import Unit, law_after
 
 TOLERANCE = 1e-3
@@ -26,8 +41,28 @@ def inspection_intervals(rule: Rule) -> Floats:
     return np.extract(rule.cells[:, :, STEP] == INSPECT, rule.cells[:, :, DELAY])
 
 
-def lacking_solver(unit: Unit, rule: Rule, mean_life: float) -> str | None:
+def _real_wear_lacking(unit: Unit, rule: Rule, prices: Prices) -> str | None:
+    if rule.life_share:
+        return "the half_life rule, which goes by earlier readings"
+    if unit.spread:
+        return "a rate_spread"
+    if unit.noise and (inspection_intervals(rule).size or may_repair(rule)):
+        return "readings with a measurement_std"
+    if not len(unit.curve):
+        return None
+    if is_monitored(rule):
+        is_inexact = prices.go_by_wear(PREVENTIVE) or prices.go_by_wear(CORRECTIVE)
+    else:
+        is_inexact = (prices.go_by_wear(INSPECTION) or prices.go_by_wear(CORRECTIVE)) and (
+            bool(unit.shock_rate or unit.worn_rate) or bends_after_failure(unit.curve)
+        )
+    return "this speed_curve with prices that depend on the wear" if is_inexact else None
+
+
+def lacking_solver(unit: Unit, rule: Rule, prices: Prices, mean_life: float) -> str | None:
     """What only a simulation covers in this pairing, if anything."""
+    if lacking := _real_wear_lacking(unit, rule, prices):
+        return lacking
     if is_monitored(rule):
         return "continuous monitoring with shocks" if unit.shock_rate or unit.worn_rate else None
     if unit.exponent == 1.0:
@@ -35,7 +70,7 @@ def lacking_solver(unit: Unit, rule: Rule, mean_life: float) -> str | None:
     intervals = inspection_intervals(rule)
     if may_repair(rule):
         return "ageing shocks with repairs"
-    if rule.stretched or len(set(intervals)) > 1:
+    if has_moving_delays(rule) or len(set(intervals)) > 1:
         return "ageing shocks with unequal inspection intervals"
     if intervals.size and mean_life > _MOST_AGEING_INSPECTIONS * intervals[0]:
         return f"ageing shocks with over {_MOST_AGEING_INSPECTIONS} inspections in a life"
@@ -52,7 +87,8 @@ def solve(
 ) -> tuple[Floats, float]:
     """The tally per elapsed time on one mesh, and the effort; infinite if past the `budget`."""
     if is_monitored(rule):
-        tally, effort = alarm_tally(law_after(unit, 0.0), rule.edges[0], rule.response, refinement)
+        alarm = min(steady_wear(unit.curve, rule.edges[0]), 1.0)
+        tally, effort = alarm_tally(law_after(unit, 0.0), alarm, rule.response, refinement)
     else:
         tally, effort = long_run_tally(tuple(unit), tuple(rule), refinement, budget)
     return tally if effort == math.inf else prices.per_time(tally), effort

@@ -1,21 +1,26 @@
 """The best policy of one family, and what the user should know about it."""
 
+import math
+
 from wearline.engine.errors import InputError
 from wearline.engine.jit import Floats
 from wearline.engine.models.evaluations import Evaluation, Figures
 from wearline.engine.policies import FAMILIES
 from wearline.engine.policies.base import Horizon
 from wearline.engine.policies.opportunistic import ONLY_FOR_SYSTEMS
+from wearline.engine.policies.rule import is_monitored
 from wearline.engine.policies.run_to_failure import RunToFailure
 from wearline.engine.schema import Notice
 from wearline.engine.search.goal import Goal, errors_of, figures_of
 from wearline.engine.search.models import Optimum, Outcome, Progress
 from wearline.engine.search.requests import OptimizeRequest
-from wearline.engine.unit import table
-from wearline.engine.unit.evaluate import evaluate, mean_life
+from wearline.engine.unit import numeric, simulator, table
+from wearline.engine.unit.accounting import Prices
+from wearline.engine.unit.evaluate import checked_rule, evaluate, mean_life
 from wearline.engine.unit.family_search import FamilySearch, valid_points
-from wearline.engine.unit.space import UnitSpace
-from wearline.engine.wear.scaled import ScaledAsset
+from wearline.engine.unit.space import ODDS, OPEN_ENDED, UnitSpace
+from wearline.engine.unit.trial_search import TrialSearch
+from wearline.engine.wear.scaled import ScaledAsset, is_uncertain
 from wearline.engine.wording import say
 
 _OPTIONS = {"calendar": "optimal", "inspection_level_count": "multi_threshold"}
@@ -39,6 +44,18 @@ def check(request: OptimizeRequest) -> tuple[ScaledAsset, Goal, float, UnitSpace
     goal, life = Goal.of(request), mean_life(asset)
     check_options(request, [request.family])
     FAMILIES[request.family].check_scenario(asset)
+    if longest := request.constraints.max_interval:
+        if not FAMILIES[request.family].keeps_intervals:
+            raise InputError(
+                "constraints.max_interval",
+                f"{request.family} schedules no visits, so it cannot keep to max_interval.",
+            )
+        if longest < 1e-4 * life * asset.time_scale:
+            raise InputError(
+                "constraints.max_interval",
+                f"That is over 10,000 visits in a life of "
+                f"{asset.say_time(life * asset.time_scale)}. Give it in the scenario's time unit.",
+            )
     if request.family == "optimal":
         table.check(asset, request)
         return asset, goal, life, None
@@ -51,26 +68,44 @@ def optimize(request: OptimizeRequest, progress: Progress) -> Optimum:
     asset, goal, life, space = check(request)
     if space is None:
         policy, evaluation = table.best_table(asset, request, progress)
-        may_idle = not (request.calendar and request.calendar.longest)
-        return _optimum(asset, goal, policy, evaluation, [], may_idle)
-    search = FamilySearch(asset, space, life, goal, request.seed, progress)
+        may_idle = not (policy.calendar and policy.calendar.longest)
+        warnings = [table.DOES_NOT_LEARN] * is_uncertain(asset.unit)
+        return _optimum(asset, goal, policy, evaluation, warnings, may_idle)
+    search = _search_for(asset, space, life)(asset, space, life, goal, request.seed, progress)
     point, found, evaluation = search.best()
     # Whether the family can come as near to doing nothing as it likes.
-    ends = [axis for axis in space.axes if axis.dimension.kind in ("delay", "chance")]
+    ends = [axis for axis in space.axes if axis.dimension.kind in OPEN_ENDED]
     may_idle = any(not axis.bounded for axis in ends) and not (request.fixed or request.bounds)
     may_idle |= any(
         share == 1.0 and not axis.bounded and (axis in ends or request.family == "continuous")
         for axis, share in zip(space.axes, point, strict=True)
-        if axis.dimension.kind != "chance"
+        if axis.dimension.kind not in ODDS
     )
+    may_idle &= not request.constraints.max_interval
     return _optimum(asset, goal, found, evaluation, _at_bounds(space, search, point), may_idle)
+
+
+def _search_for(asset: ScaledAsset, space: UnitSpace, life: float) -> type[FamilySearch]:
+    rule = checked_rule(asset, space.policy(valid_points(asset, space, life)[0]), life)
+    prices = Prices(asset, is_monitored(rule))
+    is_solved = numeric.is_resolved(asset.unit, rule) and not numeric.lacking_solver(
+        asset.unit, rule, prices, life
+    )
+    return (
+        TrialSearch if simulator.has_controls(asset.unit, rule) and not is_solved else FamilySearch
+    )
 
 
 def _space(asset: ScaledAsset, request: OptimizeRequest, life: float) -> UnitSpace:
     life *= asset.time_scale
     # Under ageing shocks the solver's work grows with the number of inspections.
     ageing = asset.unit.exponent != 1.0 and FAMILIES[request.family].inspects
-    horizon = Horizon(life, life * (5e-3 if ageing else 1e-5), life * 1e4)
+    horizon = Horizon(
+        life,
+        life * (5e-3 if ageing else 1e-5),
+        life * 1e4,
+        request.constraints.max_interval or math.inf,
+    )
     return UnitSpace(
         asset,
         request.family,
@@ -143,20 +178,24 @@ def _at_bounds(space: UnitSpace, search: FamilySearch, point: Floats) -> list[No
     notices = []
     values = space.policy(point).model_dump()
     for index, (axis, share) in enumerate(zip(space.axes, point, strict=True)):
-        field, start, end, kind, not_beyond, allows_repair, ends_inspection = axis.dimension
+        field, start, end, kind, not_beyond, allows_repair, ends_inspection = axis.dimension[:7]
         if 0.0 < share < 1.0 or start == end or not search.matters(point, index, 1.0 - share):
             continue
         name, _, position = field.partition(".")
         value = values[name][int(position)] if position else values[name]
         if not_beyond and value not in (start, end):
             why = f"equal to {not_beyond}, so the zone between them is not worth using"
+        elif math.isclose(value * axis.dimension.intervals, space.max_interval):
+            why = "the most that max_interval allows"
         elif axis.bounded:
             why = "at the bound that you gave. A better policy may lie beyond it"
         elif allows_repair:
             why = f"at the end of its range: it is best {'always' if share else 'never'} to repair"
         elif share == ends_inspection:
             why = "at the end of its range: it is best never to inspect"
-        elif kind in ("delay", "chance") and value:
+        elif field == "longest_interval" and share:
+            continue
+        elif kind in OPEN_ENDED and value:
             why = (
                 "at the end of the range searched, and going further would be better still. "
                 "Look for a cost or duration that is missing, or give bounds"

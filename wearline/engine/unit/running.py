@@ -27,7 +27,8 @@ def run(
 ) -> tuple[int, float, float]:
     """Run for `time`, or until an alarm or a failure. Returns which, after how long, and the wear.
 
-    Crossing times are exact. After each crossing the path starts afresh, by the Markov property.
+    Wear is steady wear. Crossing times are exact. After each crossing the path starts afresh, by
+    the Markov property.
     """
     ran = 0.0
     while True:

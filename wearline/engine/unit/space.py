@@ -23,6 +23,10 @@ _DELAY_PLACES = [-1.0, 0.0, 0.06, 0.22, 0.55, 0.9, 0.96, 1.0, 2.0]
 _LOG_LIVES = np.log([1e-70, 1e-5, 5e-3, 0.05, 0.3, 1.3, 6.0, 1e4, 1e70])
 _CHANCE_PLACES = [-1.0, 0.0, 0.08, 0.25, 0.8, 0.92, 1.0, 2.0]
 _LOG_ODDS = [-100.0, -14.0, -2.5, 0.0, 5.5, 10.0, 21.0, 100.0]
+_RISK_PLACES = [-1.0, 0.0, 0.12, 0.85, 0.94, 1.0, 2.0]
+_RISK_LOG_ODDS = [-100.0, -21.0, -11.5, -2.5, 1.0, 14.0, 100.0]
+ODDS = {"chance": (_CHANCE_PLACES, _LOG_ODDS), "risk": (_RISK_PLACES, _RISK_LOG_ODDS)}
+OPEN_ENDED = ("delay", *ODDS)
 
 
 class Axis:
@@ -38,8 +42,9 @@ class Axis:
             case "delay":
                 lives = math.log((value + self._offset) / self._life)
                 return float(np.interp(lives, _LOG_LIVES, _DELAY_PLACES))
-            case "chance":
-                return float(np.interp(math.log(value / (1 - value)), _LOG_ODDS, _CHANCE_PLACES))
+            case "chance" | "risk":
+                places, log_odds = ODDS[self.dimension.kind]
+                return float(np.interp(math.log(value / (1 - value)), log_odds, places))
             case "square":
                 return value * value
         return value
@@ -52,8 +57,8 @@ class Axis:
         if kind == "delay":
             lives = math.exp(np.interp(place, _DELAY_PLACES, _LOG_LIVES))
             place = self._life * lives - self._offset
-        elif kind == "chance":
-            place = 1.0 / (1.0 + math.exp(-np.interp(place, _CHANCE_PLACES, _LOG_ODDS)))
+        elif kind in ODDS:
+            place = 1.0 / (1.0 + math.exp(-np.interp(place, *ODDS[kind])))
         elif kind == "square":
             place = math.sqrt(place)
         return min(max(place, min(start, end)), max(start, end))
@@ -78,12 +83,20 @@ class UnitSpace:
             d._replace(start=min(d.start, LARGEST), end=min(d.end, LARGEST))
             for d in self._model.space(asset, horizon, self._level_count(level_count))
         ]
+        self.max_interval = horizon.max_interval
+        for optional in [d for d in dimensions if d.optional and d.field not in bounds]:
+            if optional.intervals and self.max_interval < math.inf:
+                self._fixed[optional.field] = self._fixed.get(optional.field) or self.max_interval
+            else:
+                dimensions.remove(optional)
         self._nested = [d for d in dimensions if d.not_beyond]
         for field in bounds.keys() - {_field(dimension) for dimension in dimensions}:
             raise InputError(f"bounds.{field}", "This field has no effect in this scenario.")
         self._check_values(dimensions, bounds)
         self._rising = asset.indicator.failure_level > asset.indicator.new_level
-        limited = {d.field: self._limited(d, bounds) for d in dimensions}
+        limited = {
+            d.field: self._within_interval(self._limited(d, bounds), bounds) for d in dimensions
+        }
         self._held = {d.field: limited[d.field].start for d in dimensions if self._is_fixed(d)}
         for inner in reversed(self._nested):  # a level must leave room for those that precede it
             outer, least = limited[inner.not_beyond or ""], limited[inner.field].start
@@ -140,11 +153,32 @@ class UnitSpace:
             start, end = end, start
         if dimension.kind == "level" and self._is_past(dimension.start, start):
             start = dimension.start
-        elif dimension.kind in ("delay", "chance") and start == 0.0:
+        elif dimension.kind in OPEN_ENDED and start == 0.0:
             start = min(dimension.start, 0.5 * end)
-        if dimension.kind == "chance" and end == 1.0:
+        if dimension.kind in ODDS and end == 1.0:
             end = max(dimension.end, 0.5 * (1.0 + start))
         return dimension._replace(start=start, end=end)
+
+    def _within_interval(
+        self, dimension: Dimension, bounds: Mapping[str, tuple[float, float]]
+    ) -> Dimension:
+        if not dimension.intervals or self.max_interval == math.inf:
+            return dimension
+        field, start, longest = (
+            dimension.field,
+            dimension.start,
+            self.max_interval / dimension.intervals,
+        )
+        is_stated = field in self._fixed or bounds.get(field, (0.0,))[0] > 0.0
+        if start is None or (is_stated and start > longest * (1.0 + 1e-12)):
+            raise InputError(
+                f"{'fixed' if field in self._fixed else 'bounds'}.{field}",
+                f"This leaves a unit without a visit for longer than max_interval allows. Give at "
+                f"most {longest:g}.",
+            )
+        if not is_stated:
+            start = min(start, 0.1 * longest)
+        return dimension._replace(start=min(start, longest), end=min(dimension.end, longest))
 
     def _level_count(self, asked: int | None) -> int:
         levels = self._fixed.get(_LEVELS)
@@ -181,7 +215,7 @@ class UnitSpace:
         for name, (low, high) in bounds.items():
             if low > high:
                 raise InputError(f"bounds.{name}", f"Give [low, high]: [{high:g}, {low:g}].")
-            open_ends = {"delay": [0.0], "chance": [0.0, 1.0]}.get(kinds[name], [])
+            open_ends = [0.0, 1.0] if kinds[name] in ODDS else [0.0] * (kinds[name] == "delay")
             trials += [
                 ("bounds", name, [end] if name == _LEVELS else end)
                 for end in (low, high)

@@ -11,6 +11,7 @@ the mean number of cycles that start at node b within one life is
 The tally of a life is the sum of n(a) T(a), where T(a), of shape (TALLY_SIZE,), is one cycle's.
 Within a cycle the same triangular equation gives the mean number of inspections that find each
 node of the present wear. `states`, `weights` (n) and `shares` (a row of Q) have one entry a node.
+With a speed curve, the nodes of the present wear are steady wears.
 """
 
 import math
@@ -18,12 +19,14 @@ from typing import Any
 
 import numpy as np
 
-from wearline.engine.jit import Floats, kernel
+from wearline.engine.jit import Floats, kernel, kernel_on_views
 from wearline.engine.policies.rule import INSPECT, Rule, next_step, repairs
 from wearline.engine.unit.accounting import CORRECTIVE, PREVENTIVE, REPAIR, TALLY_SIZE, record
 from wearline.engine.unit.mesh import previous_mesh, wear_mesh
 from wearline.engine.unit.visit import spread_repair, spread_wear, tally_visit, useful_delay
+from wearline.engine.wear.curve import real_wear
 from wearline.engine.wear.law import GAMMA, Law, support
+from wearline.engine.wear.mixture import put
 from wearline.engine.wear.scaled import Unit, law_after
 
 _RARE = 1e-13
@@ -42,6 +45,7 @@ def _until_maintenance(
     nodes = wear_mesh(unit, rule, law, previous, refinement)
     found, due, shares = np.zeros(nodes.size), np.zeros(nodes.size), np.zeros(nodes.size)
     found[0] = 1.0
+    life = np.empty((1, 4))
     ageing = unit.exponent != 1.0
     age = effort = 0.0
     while True:
@@ -51,12 +55,14 @@ def _until_maintenance(
             mass, wear = found[i], nodes[i]
             if mass < _RARE or effort > budget:
                 continue
-            step, delay = next_step(rule, law, wear, previous, age)
+            put(life, 0, 1.0, law, 1.0 - wear)
+            read = real_wear(unit.curve, wear) if i else previous
+            step, delay = next_step(unit, rule, life, read, previous, age, 0.0)
             if delay == 0.0:
                 due[i] += mass
                 continue
             time = useful_delay(unit, law, wear, age, delay, rule.response)
-            first, end, failure, growth = spread_wear(
+            first, end, failure, growth, bend = spread_wear(
                 unit, law, nodes, wear, age, time, refinement, shares
             )
             inspects = step == INSPECT
@@ -70,7 +76,7 @@ def _until_maintenance(
                 target[j] += mass * shares[j]
             moments = tally_visit(
                 unit, law, wear, previous, age, time, rule.response, inspects,
-                (failure, growth), refinement, mass, tally,
+                (failure, growth, bend), refinement, mass, tally,
             )  # fmt: skip
             effort += _effort(unit, law, wear, time, end - first, moments, refinement)
         if still_running < 1e-9:
@@ -78,7 +84,7 @@ def _until_maintenance(
         found, age = following, age + interval
 
 
-@kernel
+@kernel_on_views
 def _effort(
     unit: Unit, law: Law, wear: float, time: float, cells: int, moments: int, refinement: int
 ) -> float:
@@ -108,7 +114,7 @@ def _cycle(
     nodes, due, effort = _until_maintenance(unit, rule, previous, refinement, budget, tally)
     removed = unit.repair_beta / (unit.repair_alpha + unit.repair_beta)
     for j in range(nodes.size - 1):
-        mass, wear = due[j], nodes[j]
+        mass, wear = due[j], real_wear(unit.curve, nodes[j]) if j else previous
         if mass == 0.0:
             continue
         if not repairs(rule, wear, previous):

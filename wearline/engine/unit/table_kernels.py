@@ -44,6 +44,7 @@ class Options(NamedTuple):
 def price_candidates(
     unit_fields: Any,
     response: float,
+    previous: float,
     nodes: Floats,
     amounts: Floats,
     first: int,
@@ -52,8 +53,11 @@ def price_candidates(
     reached: Floats,
     visits: Floats,
 ) -> None:
-    """Fill one row's `reached` and `visits` for the candidates from `first` to `end`."""
-    unit, previous = Unit(*unit_fields), nodes[0]
+    """Fill one row's `reached` and `visits` for the candidates from `first` to `end`.
+
+    The `nodes` are steady wears.
+    """
+    unit = Unit(*unit_fields)
     law = law_after(unit, previous)
     shares, tally = np.zeros(nodes.size), np.zeros(TALLY_SIZE)
     for i in range(nodes.size - 1):
@@ -61,7 +65,7 @@ def price_candidates(
             if math.isnan(delays[i, c]):
                 continue
             time = useful_delay(unit, law, nodes[i], 0.0, delays[i, c], response)
-            low, high, failure, growth = spread_wear(
+            low, high, failure, growth, bend = spread_wear(
                 unit, law, nodes, nodes[i], 0.0, time, 0, shares
             )
             for j in range(nodes.size - 1):
@@ -69,7 +73,7 @@ def price_candidates(
             tally[:] = 0.0
             tally_visit(
                 unit, law, nodes[i], previous, 0.0, time, response, True,
-                (failure, growth), 0, 1.0, tally,
+                (failure, growth, bend), 0, 1.0, tally,
             )  # fmt: skip
             for k in range(AMOUNTS):
                 looking = rest = 0.0

@@ -21,6 +21,7 @@ from wearline.engine.unit.table_kernels import (
     price_candidates,
 )
 from wearline.engine.unit.visit import spread_repair
+from wearline.engine.wear.curve import all_real, all_steady
 from wearline.engine.wear.life import life_moments, rough_life, time_at_survival
 from wearline.engine.wear.scaled import ScaledAsset, law_after
 
@@ -46,10 +47,14 @@ class TableModel:
         self._amounts = np.vstack([prices.amounts, prices.elapsed])
         # Good repairs leave little wear, and the delicate choices lie near failure.
         states = np.linspace(0.0, 1.0, rows + 1) ** 1.3
-        self._positions = np.round(1.0 - np.linspace(1.0, 0.0, positions + 1) ** 1.5, 6)
+        curve, shares = asset.unit.curve, 1.0 - np.linspace(1.0, 0.0, positions + 1) ** 1.5
+        # Under a curve, the positions must resolve both the real and the steady wear.
+        self._positions = np.unique(np.round(0.5 * (shares + all_real(curve, shares)), 6))
+        positions = self._positions.size - 1
         self._previous = states[:-1]
         self._nodes = self._previous[:, None] + np.outer(1.0 - self._previous, self._positions)
-        self._nodes[:, -1] = 1.0
+        self._steady = all_steady(curve, self._nodes)
+        self._nodes[:, -1] = self._steady[:, -1] = 1.0
         shape = (rows, positions, _FIRST + 4 * ROUNDS)
         self._options = Options(
             np.full(shape, np.nan),
@@ -143,7 +148,7 @@ class TableModel:
         least = 3.0 * SHORTEST_DELAY * life / rough_life(law_after(unit, 0.0), 1.0)
         delays = np.empty((*self._floor.shape[:2], _FIRST))
         for row, position in product(*map(range, delays.shape[:2])):
-            law, wear = law_after(unit, self._previous[row]), self._nodes[row, position]
+            law, wear = law_after(unit, self._previous[row]), self._steady[row, position]
             rate = unit.worn_rate if wear >= unit.worn_wear else unit.shock_rate
             to_wear_out = life_moments(law, 1.0 - wear)[0]
             remaining = 1.0 / (rate + 1.0 / to_wear_out)
@@ -171,9 +176,9 @@ class TableModel:
         for index, delay in enumerate(np.moveaxis(delays, 2, 0), first):
             repeated = np.isclose(options.delays[:, :, :index], delay[:, :, None], 1e-9, 0.0)
             options.delays[:, :, index] = np.where(repeated.any(axis=2), np.nan, delay)
-        for row, nodes in enumerate(self._nodes):
+        for row, nodes in enumerate(self._steady):
             price_candidates(
-                tuple(asset.unit), asset.response, nodes, self._amounts, first, end,
-                options.delays[row], options.reached[row], options.visits[row],
+                tuple(asset.unit), asset.response, self._previous[row], nodes, self._amounts,
+                first, end, options.delays[row], options.reached[row], options.visits[row],
             )  # fmt: skip
             progress((row + 1) / len(self._nodes))

@@ -2,9 +2,10 @@
 
 The outcome is spread over mesh nodes so that its chance and its mean are exact in every cell.
 That takes only differences of distribution functions, so unbounded densities do no harm.
+A step runs in steady wear. Repairs and tallies are in real wear.
 """
 
-from wearline.engine.jit import Floats, kernel, kernel_on_views
+from wearline.engine.jit import Floats, kernel_on_views
 from wearline.engine.policies.rule import band
 from wearline.engine.unit.accounting import CORRECTIVE, FAILED, INSPECTION, RUNNING, record
 from wearline.engine.unit.failure import (
@@ -15,6 +16,7 @@ from wearline.engine.unit.failure import (
     split_time,
     time_unattended,
 )
+from wearline.engine.wear.curve import real_wear
 from wearline.engine.wear.law import Law, mean_rate, support, tail
 from wearline.engine.wear.scaled import Unit
 from wearline.engine.wear.special import betainc
@@ -30,10 +32,11 @@ def spread_wear(
     time: float,
     refinement: int,
     shares: Floats,
-) -> tuple[int, int, float, float]:
+) -> tuple[int, int, float, float, float]:
     """Write the chance of running at each node after `time` into `shares[first:end]`.
 
-    Returns first, end, and what `fate` does. The last node is the failure level.
+    Returns first, end, what `fate` does, and the mean of real less steady wear, as 0 for a failed
+    unit. The last node is the failure level.
     """
     low, high = support(law, time)
     last = nodes.size - 1
@@ -60,11 +63,14 @@ def spread_wear(
         end, bottom, beyond, excess = end + 1, top, next_beyond, next_excess
     if end == last:
         shares[last - 1] += shares[last]
-        return first, last, failure + beyond, growth
-    return first, end + 1, failure, growth
+        end, failure = last - 1, failure + beyond
+    bend = 0.0
+    for node in range(first, end + 1 if len(unit.curve) else 0):
+        bend += shares[node] * (real_wear(unit.curve, nodes[node]) - nodes[node])
+    return first, end + 1, failure, growth, bend
 
 
-@kernel
+@kernel_on_views
 def useful_delay(
     unit: Unit, law: Law, wear: float, age: float, delay: float, response: float
 ) -> float:
@@ -84,22 +90,23 @@ def tally_visit(
     time: float,
     response: float,
     inspects: bool,
-    outcome: tuple[float, float],
+    outcome: tuple[float, float, float],
     refinement: int,
     weight: float,
     tally: Floats,
 ) -> int:
     """Add `weight` times what happens up to a visit after `time`, but for planned maintenance.
 
-    `outcome` is the unit's `fate`. Mean wears at random moments follow from Wald's identity.
+    `outcome` is the end of what `spread_wear` returns. Mean wears at random moments follow from
+    Wald's identity, and stay exact under a curve that is straight where failed units are found.
     Returns how many moments the time integral tried.
     """
-    failure, growth = outcome
+    failure, growth, bend = outcome
     running, failed, moments = split_time(unit, law, wear, age, time, refinement)
     rate = mean_rate(law)
     reached, found = 1.0, wear + rate * time
     if response < time:
-        sooner, grown = outcome
+        sooner, grown = failure, growth
         if response > 0.0:
             sooner, grown = fate(unit, law, wear, age, time - response, refinement)
             failed = time_unattended(
@@ -109,13 +116,23 @@ def tally_visit(
             failed = 0.0
         reached = 1.0 - sooner
         found = reached * (wear + rate * response) + grown
+    at_failure = max(failure * wear + rate * (running + failed) - growth, 0.0)
+    if len(unit.curve):
+        survivors = (1.0 - failure) * wear + growth
+        found = survivors + bend + _real_sum(unit, reached - 1.0 + failure, found - survivors)
+        at_failure = _real_sum(unit, failure, at_failure)
     if inspects:
         record(tally, INSPECTION, weight * reached, weight * found, previous, 0.0)
-    at_failure = weight * max(failure * wear + rate * (running + failed) - growth, 0.0)
+    at_failure *= weight
     record(tally, CORRECTIVE, weight * failure, at_failure, previous, at_failure)
     tally[RUNNING] += weight * running
     tally[FAILED] += weight * failed
     return moments
+
+
+@kernel_on_views
+def _real_sum(unit: Unit, chance: float, steady_sum: float) -> float:
+    return chance * real_wear(unit.curve, steady_sum / chance) if chance > 1e-12 else 0.0
 
 
 @kernel_on_views

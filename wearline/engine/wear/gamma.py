@@ -11,6 +11,7 @@ from wearline.engine.wear.special import betainc, gammainc, gammaincc
 # transform, which takes over, is then good to 5e-8.
 _LARGE_SHAPE = 1e5
 _EVERYDAY = (1e-3, 200.0)
+LEAST_QUICK_SHAPE = 3.0
 
 # Trapezoid nodes in u = ln y for the integrals in `life_moments`; the step gives 1e-11.
 _STEP = 0.4
@@ -80,6 +81,26 @@ def tail(s: float, z: float) -> tuple[float, float]:
     else:
         chance, moment = gammaincc(s, z, 0), math.exp(s * math.log(z) - z - math.lgamma(s))
     return chance, (s - z) * chance + moment
+
+
+@kernel
+def quick_above(s: float, z: float) -> float:
+    """P(wear > z) by two terms of Temme's uniform expansion (DLMF 8.12.3 to 8.12.9).
+
+    From `LEAST_QUICK_SHAPE` on, either tail is within 3e-4 of itself.
+    """
+    gap = z / s - 1.0
+    half_square = gap - math.log(z / s)
+    eta = math.copysign(math.sqrt(2.0 * max(half_square, 0.0)), gap)
+    if s * half_square > 600.0:
+        return 0.0 if gap > 0.0 else 1.0
+    if abs(eta) < 0.05:
+        first, second = -1.0 / 3.0 + eta * (1.0 / 12.0 - eta / 67.5), -1.0 / 540.0 - eta / 288.0
+    else:
+        a, b = 1.0 / gap, 1.0 / eta
+        first, second = a - b, b * b * b - a * (a * (a + 1.0) + 1.0 / 12.0)
+    rest = math.exp(-s * half_square) / math.sqrt(2.0 * math.pi * s) * (first + second / s)
+    return min(max(0.5 * math.erfc(eta * math.sqrt(0.5 * s)) + rest, 0.0), 1.0)
 
 
 @kernel

@@ -12,6 +12,9 @@ from wearline.engine.wear.special import ndtri
 _SMALLEST = 1e-24
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
+Search = tuple[float, float, float, float, float]
+"""A root search's bracket, its last point and miss, and its slope."""
+
 
 @kernel
 def life_moments(law: Law, distance: float) -> tuple[float, float]:
@@ -76,6 +79,33 @@ def life_range(law: Law, distance: float, sigmas: float) -> tuple[float, float]:
 
 
 @kernel
+def narrow(
+    point: float, miss: float, search: Search, tolerance: float
+) -> tuple[bool, float, Search]:
+    """One bracketed secant step toward the root of a rising function, which is `miss` at `point`.
+
+    Returns whether it is the last, the next point, and the search's new state.
+    """
+    low, high, last_point, last_miss, slope = search
+    if miss > 0.0:
+        high = point
+    else:
+        low = point
+    secant = (miss - last_miss) / (point - last_point)
+    if 0.0 < secant < np.inf:
+        slope = secant
+    following = point + min(max(-miss / slope, -5.0), 5.0)
+    # A secant step leaves an error of about the product of the last two.
+    if abs(miss) < 100.0 * tolerance or abs(miss * last_miss) < tolerance:
+        return True, following, search
+    if high - low < 1e-13:
+        return True, point, search
+    if not low < following < high and high - low < np.inf:
+        following = 0.5 * (low + high)
+    return False, following, (low, high, point, miss, slope)
+
+
+@kernel
 def time_at_survival(law: Law, distance: float, survival: float) -> float:
     """The time at which the chance of surviving falls to `survival`.
 
@@ -91,32 +121,27 @@ def time_at_survival(law: Law, distance: float, survival: float) -> float:
     if z < 1.0 or z + target * root < 0.1 * z:
         guess = -math.log(survival) * max(root, 0.05 if law.kind == GAMMA else 0.0)
     slope = max(guess / root, 0.4) if z > 1.0 else 0.5
-    point, low, high = math.log(guess), -np.inf, np.inf
-    last_point = last_miss = np.nan
+    point, search = math.log(guess), (-np.inf, np.inf, np.nan, np.nan, slope)
     for _ in range(100):
         time = math.exp(point) * law.time_unit
         if survival > 0.5:
             miss = ndtri(above(law, time, distance), 0) - target
         else:
             miss = -ndtri(below(law, time, distance), 0) - target
-        if miss > 0.0:
-            high = point
-        else:
-            low = point
-        secant = (miss - last_miss) / (point - last_point)
-        if 0.0 < secant < np.inf:
-            slope = secant
-        step = min(max(-miss / slope, -5.0), 5.0)
-        # A secant step leaves an error of about the product of the last two.
-        if abs(miss) < 1e-7 or abs(miss * last_miss) < 1e-9:
-            return time * math.exp(step)
-        if high - low < 1e-13:
-            return time
-        last_point, last_miss = point, miss
-        point += step
-        if not low < point < high and high - low < np.inf:
-            point = 0.5 * (low + high)
+        done, point, search = narrow(point, miss, search, 1e-9)
+        if done:
+            break
     return math.exp(point) * law.time_unit
+
+
+@kernel
+def distance_with_chance(law: Law, time: float, chance: float) -> float:
+    """The distance that is worn within `time` with this chance, by bisection up to 1."""
+    low, high = 0.0, 1.0
+    for _ in range(40):
+        middle = 0.5 * (low + high)
+        low, high = (middle, high) if above(law, time, middle) > chance else (low, middle)
+    return high
 
 
 @kernel
