@@ -77,7 +77,7 @@ def simulator():
         asset = ScaledAsset(request.unit)
         rule = compile_rule(request.policy, asset)
         [run] = in_turn(5, partial(simulate_tallies, asset.unit, rule, rng, 5e6))
-        cycles = run.answer[:, [REPAIR, PREVENTIVE, CORRECTIVE]].sum()
+        cycles = run.answer[0][:, [REPAIR, PREVENTIVE, CORRECTIVE]].sum()
         millions = cycles / run.seconds / 1e6
         yield Row(
             f"Simulate the Huynh 2021 policy, {name}",

@@ -84,7 +84,7 @@ def remaining_life(
     components = []
     for name, asset, wear in zip(system.names, system.assets, wears, strict=True):
         own = Reading(level=asset.indicator.level(wear), failed=wear >= 1.0)
-        components.append(ComponentLife(name=name, **dict(one_life(asset, own, times))))
+        components.append(ComponentLife(name=name, **dict(one_life(asset.scenario, own, times))))
     first = FirstWearOut(system.laws, [1.0 - wear for wear in wears])
     scale, warnings = system.time_scale, state.warnings
     if max(wears) >= 1.0:
