@@ -12,6 +12,10 @@ CASES = {
     for path in sorted((Path(__file__).parents[1] / "cases").glob("*.json"))
 }
 UNIT_CASES = {name: case for name, case in CASES.items() if "components" not in case["scenario"]}
+REAL_WEAR_CASES = {
+    path.stem: json.loads(path.read_text())
+    for path in sorted((Path(__file__).parents[1] / "cases" / "real-wear").glob("*.json"))
+}
 
 PARAMETRIC = [
     "run_to_failure",
@@ -22,8 +26,10 @@ PARAMETRIC = [
     "adaptive",
     "continuous",
 ]
+LEARNING = ["risk_based", "half_life"]
 PROCESSES = ["gamma", "inverse_gaussian"]
 ACTIONS = ["inspection", "repair", "preventive_replacement", "corrective_replacement"]
+_REPAIRING = ("fixed_threshold", "adaptive", "optimal", "risk_based")
 
 
 def random_scenario(rng, family, process, shocks=None, scatter=(1e-3, 1.0)):
@@ -57,7 +63,7 @@ def random_scenario(rng, family, process, shocks=None, scatter=(1e-3, 1.0)):
         scenario["lead_time"] = between(1e-3, 0.3)
     if family == "continuous":
         scenario["monitoring_cost_rate"] = between(0.01, 1)
-    repairable = family in ("fixed_threshold", "adaptive", "optimal") and rng.random() < 0.75
+    repairable = family in _REPAIRING and rng.random() < 0.75
     if repairable or family == "multi_threshold":
         effect = {"alpha": between(0.4, 4), "beta": between(0.4, 4)} if rng.random() < 0.5 else {}
         scenario["repair"] = action(between(0.05, 0.5), between(1e-3, 0.03)) | {
@@ -73,6 +79,21 @@ def random_scenario(rng, family, process, shocks=None, scatter=(1e-3, 1.0)):
             scenario["shocks"] |= {"worn_rate": between(0.3, 8), "worn_level": between(0.3, 0.9)}
         if shocks == "ageing":
             scenario["shocks"]["ageing_exponent"] = between(0.6, 3.5)
+    return scenario
+
+
+def with_real_wear(rng, scenario, parts="curve spread noise"):
+    """A scenario as `random_scenario` returns it, with the named `parts` of real wear."""
+    scenario = copy.deepcopy(scenario)
+    if "curve" in parts:
+        wears = [0.0, *np.sort(rng.uniform(0.1, 1.0, rng.integers(1, 4))).tolist()]
+        speeds = np.exp(rng.uniform(-0.7, 0.9, len(wears))).tolist()
+        curve = [{"wear": wear, "speed": speed} for wear, speed in zip(wears, speeds, strict=True)]
+        scenario["degradation"]["speed_curve"] = curve
+    if "spread" in parts:
+        scenario["degradation"]["rate_spread"] = rng.uniform(0.15, 0.6)
+    if "noise" in parts:
+        scenario["indicator"]["measurement_std"] = rng.uniform(0.01, 0.06)
     return scenario
 
 
@@ -113,6 +134,20 @@ def random_policy(rng, family, scenario):
             }
         case "continuous":
             fields = {"alarm_level": level}
+        case "risk_based":
+            fields = {
+                "inspection_risk": rng.uniform(0.005, 0.06),
+                "planning_horizon": rng.uniform(0.2, 0.5),
+                "maintenance_risk": rng.uniform(0.02, 0.2),
+                "longest_interval": rng.uniform(0.3, 0.8),
+            }
+            if "repair" in scenario:
+                fields["repair_limit_level"] = rng.uniform(0.05, 0.5)
+        case "half_life":
+            fields = {
+                "planning_horizon": rng.uniform(0.1, 0.4),
+                "longest_interval": rng.uniform(0.3, 0.8),
+            }
         case _:
             fields = {}
     return {"family": family, **fields}
@@ -128,6 +163,8 @@ _TIMES = {
     "delays",
     "lead_time",
     "age",
+    "planning_horizon",
+    "longest_interval",
 }
 
 
@@ -151,6 +188,8 @@ def in_units(part, time=1.0, level=1.0, money=1.0, origin=0.0):
             "mean_rate": abs(level) / time,
             "variance_rate": level**2 / time,
             "rate_gain": 1 / time,
+            "measurement_std": abs(level),
+            "wear": abs(level),
             "rate": time ** -part.get("ageing_exponent", 1),
             "worn_rate": time ** -part.get("ageing_exponent", 1),
         }
