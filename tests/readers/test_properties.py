@@ -6,13 +6,14 @@ import json
 import os
 import zipfile
 
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from tests.readers.saving import ROWS, fit, text, workbook
 from wearline.engine.errors import InputError
 from wearline.readers.models import ReadOptions
 from wearline.readers.rows import read_rows
+from wearline.readers.slips import is_placeholder
 from wearline.readers.upload import unpack
 
 EXAMPLES = 15 * int(os.environ.get("FUZZ_EXAMPLES", "10"))
@@ -106,6 +107,7 @@ def test_every_row_is_read_or_skipped(rows):
 )
 def test_numbers_are_never_misread_in_silence(wholes, digits, marks, delimiter):
     levels = [whole / 10**digits for whole in wholes]
+    assume(not any(level == -1 or is_placeholder(level) for level in levels))
     table = {44: marks[0].strip("_"), 46: marks[1]}
     rows = enumerate(f"{level:,.{digits}f}".translate(table) for level in levels)
     csv.writer(saved := io.StringIO(), delimiter=delimiter).writerows([("time", "level"), *rows])

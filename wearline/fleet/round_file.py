@@ -34,7 +34,7 @@ def read_body(
         keys = {key for row in content if isinstance(row, dict) for key in row}
         if not content or keys & _OF_SYSTEMS or (keys and keys <= own_names and not stated):
             return content
-    read = read_rows(content, options)
+    read = read_rows(content, options, storing=True)
     _check_size(len(read.rows) + len(read.skipped))
     if read.rows and not any(row.asset for row in read.rows):
         raise InputError("asset_column", "No column names the assets. Add one, or set this to it.")

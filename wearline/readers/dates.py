@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone
 from functools import lru_cache
@@ -10,7 +10,8 @@ from typing import Any
 
 from wearline.engine.schema import Notice
 from wearline.readers.models import BadCellError, ChoiceError, quote
-from wearline.readers.names import key_of
+from wearline.readers.names import Words, key_of
+from wearline.readers.numbers import is_number
 
 _MONTH_NAMES = (
     "january januar janvier janv enero ene",
@@ -40,6 +41,8 @@ _PACKED_CLOCK = re.compile(r"(\d\d?)(\d\d)(\d\d)|PT(\d\d?)H(\d\d?)M(\d\d?)S")
 _YEAR_LAST = re.compile(r"\s*(\d\d?) ?([./-]) ?(\d\d?) ?\2 ?(\d{4}|\d\d)(?!\d)")
 _ODATA = re.compile(r"/Date\((-?\d{1,14})(?:[+-]\d{4})?\)/")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORECASE)
+_DURATION = re.compile(r"(\d{1,7}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_ELAPSED = Words("elapsed duration hours hrs age runtime operating running *stunden dauer duree")
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _UNIX_EPOCH = datetime(1970, 1, 1)
 
@@ -112,6 +115,8 @@ def _read_day(text: str, day_first: bool) -> datetime | None:
         return datetime(*map(int, found.groups()))  # type: ignore[arg-type]
     if found := re.fullmatch(r"(\d{4})[/-](\d\d)", text):
         return datetime(int(found[1]), int(found[2]), 1)
+    if found := re.fullmatch(r"(0?[1-9]|1[0-2])[/-]((?:19|20)\d\d)", text):
+        return datetime(int(found[2]), int(found[1]), 1)
     numbers = re.findall(r"\d+", text)
     words = [key_of(word) for word in re.findall(r"[^\W\d_]+", text)]
     words = [word for word in words if word not in ("st", "nd", "rd", "th", "of", "de", "at")]
@@ -144,10 +149,10 @@ def _at(day: datetime, clock: re.Match[str]) -> datetime:
     return day + timedelta(hours=hour, minutes=minute, seconds=second)
 
 
-def date_from_number(number: float) -> datetime | None:
+def date_from_number(number: float, serial_shift: int = 0) -> datetime | None:
     """In a column headed as dates: an Excel serial, 20240131, or Unix seconds or milliseconds."""
     if 20_000 <= number < 80_000:
-        return _EXCEL_EPOCH + timedelta(seconds=round(number * 86400))
+        return _EXCEL_EPOCH + timedelta(serial_shift, round(number * 86400))
     if 1900_00_00 < number < 2200_00_00 and number.is_integer():
         with suppress(ValueError):
             return datetime(int(number) // 10000, int(number) // 100 % 100, int(number) % 100)
@@ -164,6 +169,40 @@ def is_date(cell: Any) -> bool:
     return False
 
 
+def is_time(cell: Any) -> bool:
+    return is_number(cell) or is_date(cell) or read_duration(cell) is not None
+
+
+def position(moment: datetime | float) -> float:
+    """A number that orders times: seconds since 1970, taking no zone as UTC, or the meter value."""
+    if not isinstance(moment, datetime):
+        return moment
+    return moment.timestamp() if moment.tzinfo else (moment - _UNIX_EPOCH).total_seconds()
+
+
+def are_years(numbers: Sequence[float]) -> bool:
+    """Whether headings are calendar years, rather than hours such as 2000 and 2050."""
+    plausible = all(1950 <= number <= 2100 and number == int(number) for number in numbers)
+    return plausible and len(set(numbers)) == len(numbers) > 1 and any(n % 50 for n in numbers)
+
+
+def read_duration(cell: Any) -> float | None:
+    """The hours in a cell such as 1250:30; None if it is not spelt like a duration."""
+    if isinstance(cell, timedelta):
+        return cell.total_seconds() / 3600
+    if isinstance(cell, time):
+        return cell.hour + cell.minute / 60 + cell.second / 3600
+    if isinstance(cell, str) and ":" in cell and (found := _DURATION.fullmatch(cell.strip())):
+        return int(found[1]) + int(found[2]) / 60 + float(found[3] or 0) / 3600
+    return None
+
+
+def are_durations(cells: Sequence[Any], heading: str) -> bool:
+    """Whether cells such as 10:30 are times that have passed, rather than times of day."""
+    long = any(isinstance(cell, timedelta) or (read_duration(cell) or 0) > 24 for cell in cells)
+    return long or _ELAPSED.found_in(heading)
+
+
 def is_clock(cell: Any) -> bool:
     if isinstance(cell, str):
         return bool(_CLOCK.match(_plain(cell)[:60])) or cell.startswith("PT")
@@ -175,7 +214,7 @@ def add_clock(day: datetime, cell: Any) -> datetime:
     day = day.replace(hour=0, minute=0, second=0, microsecond=0)
     if isinstance(cell, float) and 0 <= cell < 1:  # Excel's share of a day
         cell = timedelta(seconds=round(cell * 86400))
-    text = _plain(f"{cell:06.0f}" if type(cell) in (int, float) else str(cell))[:60]
+    text = _plain(f"{cell:06.0f}" if isinstance(cell, int | float) else str(cell))[:60]
     if packed := _PACKED_CLOCK.fullmatch(text):
         text = ":".join(part.zfill(2) for part in packed.groups() if part)
     with suppress(ValueError):

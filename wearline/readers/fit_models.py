@@ -28,6 +28,8 @@ class SkippedRow(Model):
 class Read(Model):
     """How the history was read."""
 
+    summary: str = Field(examples=["12 assets from 'Tag', levels from 'Wall', times from 'Date'."])
+    """One sentence that says what was read."""
     assets: int = Field(examples=[12])
     """The number of assets."""
     readings: int = Field(examples=[240])

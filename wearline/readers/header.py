@@ -1,12 +1,15 @@
 """Finding the header among the titles and notes above a table."""
 
+import re
 from collections.abc import Sequence
+from datetime import datetime, time
 from statistics import median
 from typing import Any
 
-from wearline.readers.dates import is_date
-from wearline.readers.models import ReadOptions, Record
-from wearline.readers.names import key_of, roles_in
+from wearline.readers.dates import are_years, is_date
+from wearline.readers.headings import roles_in
+from wearline.readers.models import Padded, ReadOptions, Record
+from wearline.readers.names import key_of
 from wearline.readers.numbers import is_number
 
 _SEARCHED = 60
@@ -20,6 +23,10 @@ def as_text(cell: Any) -> str:
     """A name as it was typed: a spreadsheet holds the asset 101 as the number 101.0."""
     if isinstance(cell, str):
         return cell.strip()
+    if isinstance(cell, Padded):
+        return cell.text
+    if isinstance(cell, datetime) and cell.time() == time():
+        return str(cell.date())
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return "" if cell is None else str(cell)
@@ -30,7 +37,9 @@ def find_header(records: Sequence[Record], options: ReadOptions) -> tuple[int | 
     rows = [[cell for cell in cells[:200] if not is_blank(cell)] for _, cells in records[:200]]
     usual = median(map(len, rows))
     stated = (options.asset_column, options.time_column, options.level_column)
-    wanted = {key_of(name) for name in stated if name and not name.isdigit()}
+    wanted = {
+        key_of(part) for name in stated if name for part in name.split("+") if not part.isdigit()
+    }
 
     def score(place: int) -> tuple[int, int]:
         cells = rows[place]
@@ -41,6 +50,9 @@ def find_header(records: Sequence[Record], options: ReadOptions) -> tuple[int | 
         return (0, 0) if any(map(is_date, cells)) else (named, len(cells))
 
     places = range(min(len(rows), _SEARCHED))
+    for place in places[:12]:
+        if len(rows[place]) >= usual / 2 and _has_dates_across(records[place : place + 4]):
+            return place, place + 1
     best = max(places, key=score)
     if any(score(best)):
         return best, best + 1
@@ -55,3 +67,25 @@ def find_header(records: Sequence[Record], options: ReadOptions) -> tuple[int | 
             best = max(above, key=lambda place: (len(rows[place]), place > first - 3, -place))
             return best, best + 1
     return 0, 1
+
+
+def _has_dates_across(records: Sequence[Record]) -> bool:
+    """Whether the first row has dates or years, and no other numbers, over columns of levels."""
+    top, *below = [cells[:200] for _, cells in records]
+    numbers = [place for place, cell in enumerate(top) if is_number(cell)]
+    texts = [as_text(top[place]) for place in numbers]
+    if numbers and not (all(map(str.isdecimal, texts)) and are_years(list(map(float, texts)))):
+        return False
+    places = numbers or [place for place, cell in enumerate(top) if is_date(cell)]
+    under = [
+        cells[p] for cells in below for p in places if p < len(cells) and not is_blank(cells[p])
+    ]
+    if any(is_date(cell) or re.fullmatch(r"(19|20)\d\d", as_text(cell)) for cell in under):
+        return False
+    first = [below[0][place] for place in places if place < len(below[0])] if below else []
+    worded = any(isinstance(cell, str) and len(cell) > 3 and not is_number(cell) for cell in first)
+    return (
+        not worded
+        and 2 * sum(map(is_number, under)) > len(under)
+        and (len(places) > 1 or "asset" in roles_in(top))
+    )

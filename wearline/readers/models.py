@@ -37,6 +37,21 @@ class BadCellError(ValueError):
     """Why one row cannot be used."""
 
 
+class Uncalculated(NamedTuple):
+    """A cell whose formula has no result in the workbook."""
+
+    reference: str
+
+    def __str__(self) -> str:
+        return ""
+
+
+class Padded(float):
+    """A number that the workbook shows as other text, such as 007."""
+
+    text: str
+
+
 def too_large(what: str) -> TooLargeError:
     return TooLargeError(
         "body",
@@ -58,9 +73,11 @@ class ReadOptions(Model):
     """The column that names the asset: its heading, its number from 1, or none. Join several
     with +, as in Equipment+CML."""
     time_column: str | None = Field(None, max_length=200, examples=["time"])
-    """The column of dates or meter values: its heading or its number from 1."""
+    """The column of dates or meter values: its heading or its number from 1. Several joined with
+    + are one an asset."""
     level_column: str | None = Field(None, max_length=200, examples=["level"])
-    """The column of measured levels: its heading or its number from 1."""
+    """The column of measured levels: its heading or its number from 1. Several joined with +, or
+    all, are one an asset or, beside a column of assets, the points of a visit."""
     event_column: str | None = Field(None, max_length=200, examples=["event"])
     """The column that says repair or replace: its heading, its number from 1, or none."""
     new_level_column: str | None = Field(None, max_length=200, examples=["Nominal"])
@@ -70,6 +87,8 @@ class ReadOptions(Model):
     point_column: str | None = Field(None, max_length=200, examples=["Position"])
     """The column that tells apart the points of one visit, of which the worst governs: its
     heading, its number from 1, or none."""
+    deltas: bool | None = Field(None, examples=[False])
+    """Whether each level is the change since the reading before, so that they must be added up."""
     day_first: bool | None = Field(None, examples=[True])
     """Whether 03/01/2024 is 3 January (true) or March 1 (false)."""
     decimal: Literal["point", "comma"] | None = Field(None, examples=["point"])
@@ -88,6 +107,8 @@ class Table:
     delimiter: str | None = None
     header: list[str] | None = None
     """Given where the format names its columns, as JSON does."""
+    serial_shift: int = 0
+    """The days to add to a date's serial number, in a workbook that counts from 1904."""
     warnings: list[Notice] = field(default_factory=list)
 
 
@@ -137,5 +158,13 @@ class Rows:
     time_unit: str | None = None
     """The unit of meter values, where the file gives it."""
     warnings: list[Notice] = field(default_factory=list)
-    summary: str = ""
-    """One sentence that says what was read, and from which columns."""
+    time_scale: float = 1.0
+    """What the times were multiplied by, under a heading such as `Thousands of hours`."""
+    sources: str = ""
+    """The end of the summary: which columns were read as what."""
+
+    @property
+    def summary(self) -> str:
+        """One sentence that says what was read, and from which columns."""
+        count = len({row.asset for row in self.rows})
+        return f"{count:,} asset{'s' * (count != 1)}{self.sources}."

@@ -1,101 +1,62 @@
-"""The words that files use for columns, events and units."""
+"""Words as files spell them, and the names of units of measure."""
 
 import re
 import unicodedata
-from collections.abc import Iterable
 from functools import lru_cache
-from typing import Any
 
 
-def _words(text: str) -> frozenset[str]:
-    return frozenset(text.split())
+@lru_cache(maxsize=4096)
+def words_of(text: str) -> tuple[str, ...]:
+    """Lower-case words without accents: `WallThickness2` gives wall, thickness, 2."""
+    letters = unicodedata.normalize("NFKD", text)
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return tuple(re.findall(r"\d+|[^\W\d_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", plain).casefold()))
 
 
-def _meanings(**spellings: str) -> dict[str, str]:
+def key_of(cell: object) -> str:
+    return "".join(words_of(str(cell)[:200]))
+
+
+class Words:
+    """A vocabulary. A * stands for any letters, so `*dicke` holds the compound Wanddicke."""
+
+    def __init__(self, text: str) -> None:
+        entries = text.split()
+        self._whole = frozenset(key_of(entry) for entry in entries if "*" not in entry)
+        stems = [".*".join(map(key_of, entry.split("*"))) for entry in entries if "*" in entry]
+        self._stems = re.compile("|".join(stems) or "(?!)")
+
+    def __contains__(self, word: str) -> bool:
+        return word in self._whole or bool(self._stems.fullmatch(word))
+
+    def found_in(self, text: str) -> bool:
+        return any(word in self for word in words_of(text[:200]))
+
+
+def meanings(**spellings: str) -> dict[str, str]:
+    """From each spelling to the name that it is listed under."""
     return {word: name for name, words in spellings.items() for word in (name, *words.split())}
 
 
-# For each role, headings from the surest to the least sure.
-HEADINGS = {
-    "asset": (
-        _words("asset assetid assetnum"),
-        _words("measuringpoint measurementpoint messpunkt cml tml cmlid tmlid"),
-        _words(
-            "assetname assetnumber assetno assetcode assettag equipment equipmentid equipmentno "
-            "equipmentnumber machine machineid tag tagno tagnumber unitid unitno unitnumber serial "
-            "serialno serialnumber specimen device deviceid anlage maschine equipement equipo"
-        ),
-        _words("item itemid sample part partid name location functionallocation point sensor tool"),
-    ),
-    "time": (
-        _words(
-            "time date datetime timestamp newreadingdate msmtrdngdate readingdate inspectiondate "
-            "measurementdate datum zeit fecha data"
-        )
-        | _words(
-            "t age hours hour hrs days day weeks week months month years year minutes seconds "
-            "cycles cycle km miles mileage odometer operatinghours runninghours runhours runtime "
-            "operatingtime elapsed elapsedtime stunden betriebsstunden tage temps tiempo"
-        ),
-    ),
-    "level": (
-        _words("level newreading measurementreading meterreading"),
-        _words(
-            "reading value measurement measuredvalue readingvalue wear degradation thickness "
-            "wallthickness cracklength crack depth messwert wert verschleiss wanddicke dicke "
-            "valeur mesure usure epaisseur valor lectura desgaste espesor y"
-        ),
-    ),
-    "event": (
-        _words("event eventtype ereignis evenement evento"),
-        _words("action maintenance activity work worktype type status"),
-    ),
-    "clock": (_words("msmtrdngtime timeofday clock uhrzeit heure hora"),),
-    "level_after": (_words("levelafter"),),
-    "unit": (
-        _words("uom unitofmeasure unitofmeasurement measureunitid measurementunit levelunit")
-        | _words("measurementreadingentryuom masseinheit"),
-    ),
-    "unit_or_asset": (_words("unit units einheit unite unidad"),),
-    "id": (_words("id"),),
-    "failed": (_words("failed"),),
-    "occasion": (_words("occasion"),),
-    "component": (_words("component"), _words("metername")),
-    "reversed": (_words("reversed isreversed msmtrdngisreversed voided cancelled canceled"),),
-}
-
-# Words that give a role away as part of a longer heading.
-HINTS = {
-    "asset": _words("asset equipment machine serial specimen tag"),
-    "time": _words("date time timestamp datum fecha hours days years cycles age"),
-    "level": HEADINGS["level"][1] - {"y"} | {"level", "length"},
-}
-REMARKS = _words("note notes comment comments remark remarks description inspector operator user")
-TOTALS = _words("total totals grandtotal subtotal sum average mean summe gesamt")
-
-EVENTS = _meanings(
-    repair="repaired repairs overhaul overhauled refurbished reparatur reparation reparacion",
-    replace="replaced replacement renewal renewed new installed install installation austausch "
-    "ersatz remplacement reemplazo preventivereplacement correctivereplacement",
-    failed="failure fail breakdown",
-    reading="inspection inspect inspected measurement measured routine check none null na nan ok",
+FLAGS = meanings(
+    yes="true 1 y x t ja oui si sim wahr vrai failed", no="false 0 n f nein non falsch none null na"
 )
-FLAGS = _meanings(yes="true 1 y x t ja failed", no="false 0 n f nein none null na")
 
-TIME_UNITS = _meanings(
-    second="s sec secs seconds",
-    minute="min mins minutes",
-    hour="h hr hrs hours stunden betriebsstunden",
-    day="d days tage",
-    week="wk weeks",
-    month="months",
-    year="yr yrs years",
-    cycle="cycles",
-    km="kilometers kilometres",
+TIME_UNITS = meanings(
+    second="s sec secs seconds sekunden secondes segundos",
+    minute="min mins minutes minuten minutos minuti",
+    hour="h hr hrs hours stunde stunden betriebsstunden laufstunden heure heures hora horas ore "
+    "uren draaiuren timer timmar godziny часы часов моточасы 小时",
+    day="d days tage tagen jours dias giorni dagen dagar dager dni дни 天数",
+    week="wk weeks wochen semaines semanas settimane weken",
+    month="months monate monat mois meses mesi maanden",
+    year="yr yrs years jahr jahre annee annees ans ano anos anno anni jaar jaren год",
+    cycle="cycles zyklen lastwechsel lastspiele ciclos ciclo cicli cykle циклы",
+    km="kms kilometer kilometre kilometers kilometres kilometros kilometerstand kilometrage км",
     mile="mi miles",
 )
-_MEASURES = TIME_UNITS | _meanings(
-    mm="millimeter millimeters millimetre millimetres",
+_MEASURES = TIME_UNITS | meanings(
+    mm="millimeter millimeters millimetre millimetres мм",
     cm="centimeter centimeters centimetre centimetres",
     m="meter meters metre metres",
     um="μm micron microns micrometer micrometers micrometre micrometres",
@@ -103,31 +64,42 @@ _MEASURES = TIME_UNITS | _meanings(
     mil="mils thou",
     percent="% pct",
     ft="feet",
-    **dict.fromkeys(_words("nm db dba ppm bar mbar psi pa kpa mpa mm/s in/s ips m/s2 g kg mg"), ""),
-    **dict.fromkeys(_words("°c °f c f k v mv kv a ma ohm ω mω hz rpm l ml n kn w kw kwh ah"), ""),
 )
+_MEASURES |= {
+    name: name
+    for name in re.split(
+        " ",
+        "nm db dba ppm bar mbar psi pa kpa mpa mm/s in/s ips m/s2 g kg mg "
+        "°c °f c f k v mv kv a ma ohm ω mω hz rpm l ml n kn w kw kwh ah",
+    )
+}
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-
-
-@lru_cache(maxsize=4096)
-def words_of(text: str) -> tuple[str, ...]:
-    """Lower-case words without accents: `WallThickness_2` gives wall, thickness, 2."""
-    letters = unicodedata.normalize("NFKD", text)
-    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return tuple(re.findall(r"[^\W_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", plain).casefold()))
-
-
-def key_of(cell: object) -> str:
-    return "".join(words_of(str(cell)[:200]))
+_SCALED = re.compile(r"[x\u00d7]? ?(1/\d{1,4}|0[.,]0{0,5}1|10\^?[-\u2212]\d|1e-\d) ?(\D+)")
+_MULTIPLES = {
+    1e2: Words("hundred hundreds hundert centaines cientos"),
+    1e3: Words(
+        "thousand thousands k kilo tsd tausend* mille milliers milhares migliaia duizend* tusen "
+        "tys тыс тысяч*"
+    ),
+    1e6: Words("million* mega mio mln mill millones milhoes milioni miljoen* млн"),
+}
+_PREFIXED = re.compile(r"(kilo|mega|k|m)(cycles?|cyc|hours?|hrs?|(?<=k)h|(?<=k)km|(?<=k)miles)")
+_POWER = re.compile(r"(?<![\d.])(?:10 ?(?:\^|\*\*|e)|1e\+?0?) ?([2-9])(?!\d)")
+_ZEROS = re.compile(r"(?<![\d.,])(?:1((?:[ ,.']?000){1,3}|00)|'?(000))(?![\d.,])")
+_SUPERSCRIPTS = {ord(mark): f"^{power}" for power, mark in enumerate("²³⁴⁵⁶⁷⁸⁹", 2)}
 
 
 def measure(text: str) -> str | None:
-    """The one name of a known unit of measure, however it is spelt."""
+    """The one name of a known unit of measure, however it is spelt. 1/100 mm is not mm."""
     text = unicodedata.normalize("NFKC", text[:60]).strip().lower()
-    bracketed = _BRACKETS.search(text)
-    return _MEASURES.get(text.rstrip(".")) or (_MEASURES.get(bracketed[1]) if bracketed else None)
+    if bracketed := _BRACKETS.search(text):
+        text = bracketed[1].strip()
+    if (scaled := _SCALED.fullmatch(text)) and scaled[2] in _MEASURES:
+        return f"{scaled[1]} {_MEASURES[scaled[2]]}"
+    return _MEASURES.get(text.rstrip("."))
 
 
+@lru_cache(maxsize=4096)
 def split_heading(heading: str) -> tuple[tuple[str, ...], str | None]:
     """The words of `Wall thickness (mm)` or `wall_thickness_mm`, and its unit."""
     heading = heading[:200]
@@ -135,31 +107,29 @@ def split_heading(heading: str) -> tuple[tuple[str, ...], str | None]:
         return rest, bracketed[1].strip() if measure(bracketed[1]) else None
     words = words_of(heading)
     if len(words) > 1 and (len(words[-1]) > 1 or words[-1] == "h") and measure(words[-1]):
-        return words[:-1], words[-1]
+        scaled = _SCALED.search(heading.lower())
+        return words[:-1], scaled[0].strip() if scaled and measure(scaled[0]) else words[-1]
     return words, None
 
 
-def rank(heading: str, role: str) -> int | None:
-    """How surely a heading names a role: 0 is surest, and a mere hint comes last."""
-    words = split_heading(heading)[0]
-    for place, known in enumerate(HEADINGS[role]):
-        if "".join(words) in known or key_of(heading) in known:
-            return place
-    hinted = HINTS.get(role, frozenset()).intersection(words_of(heading[:200]))
-    return len(HEADINGS[role]) if hinted else None
-
-
-_ROLES = {name: role for role, tiers in HEADINGS.items() for tier in tiers for name in tier}
-
-
-def roles_in(cells: Iterable[Any]) -> set[str]:
-    """The roles that a row would name, were it the header."""
-    found = set()
-    for cell in cells:
-        if isinstance(cell, str) and len(cell) < 60 and not re.search(r"[,;|\t]", cell):
-            words = split_heading(cell)[0]
-            if role := _ROLES.get("".join(words)) or _ROLES.get(key_of(cell)):
-                found.add(role)
-            elif len(words) <= 3 and HINTS["time"].intersection(words):
-                found.add("time")
-    return found
+def time_scale(heading: str) -> tuple[float, str | None]:
+    """The multiplier and the unit of time in a heading: `Thousands of hours` gives 1000, hour."""
+    text = heading[:200].translate(_SUPERSCRIPTS).lower()
+    text = re.sub(r"\b(miles de|mil(?= [a-z]))\b", "thousand", text)  # Spanish and Portuguese
+    words = words_of(text) if text != heading[:200].lower() else words_of(heading[:200])
+    for word in words:
+        if found := _PREFIXED.fullmatch(word):
+            name = "cycle" if found[2].startswith("cyc") else TIME_UNITS[found[2]]
+            return (1e3 if found[1][0] == "k" else 1e6), name
+    stated = split_heading(heading)[1] or "".join(words[-1:])
+    spelt_out = [TIME_UNITS[word] for word in words if len(word) > 1 and word in TIME_UNITS]
+    unit = TIME_UNITS.get(stated.lower()) if stated != "s" or not _ZEROS.search(text) else None
+    unit = unit or next(iter(spelt_out), None)
+    if power := _POWER.search(text):
+        return 10.0 ** int(power[1]), unit
+    if zeros := _ZEROS.search(text):
+        return 10.0 ** (zeros[1] or zeros[2]).count("0"), unit
+    if re.search(r"\bM ?[cC]ycles", heading):
+        return 1e6, unit
+    sizes = [size for size, known in _MULTIPLES.items() if any(word in known for word in words)]
+    return max(sizes, default=1.0), unit

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from wearline.engine.schema import LARGEST, Notice
-from wearline.readers.models import BadCellError, ChoiceError, quote
+from wearline.readers.models import BadCellError, ChoiceError, Uncalculated, quote
 from wearline.readers.names import measure
 
 _NUMBER = re.compile(r"([+-]?)\s?([\d.,](?:[\d.,]|[ '](?=\d{3}))*)([eE][+-]?\d+)?(-?)\s*(.*)")
@@ -17,6 +17,9 @@ _FORMS = {
     for mark, own, other in (("point", ".", ","), ("comma", ",", "."))
 }
 _SURELY_POINT = re.compile(r"-?(0\.\d+|\d+\.(\d\d?|\d{4,}))")
+_FRACTION = re.compile(
+    r"(?:(\d{1,3})[ -]+)?(\d{1,3}) ?[/\u2044] ?(2|4|8|16|32|64|128)(?!\d)\s*(.*)"
+)
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019", "--'")
 
 
@@ -30,6 +33,16 @@ def _split(text: str) -> re.Match[str] | None:
     return found if usable else None
 
 
+def _fraction(text: str) -> tuple[float, str | None] | None:
+    """Fractions of an inch, such as 18/32 or 1 1/2", and the unit written after them."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", re.sub("(?=[¼-¾⅛-⅞])", " ", text[:60]))
+    found = _FRACTION.fullmatch(text.strip().removeprefix("'"))
+    if not found or (found[4] and not measure(found[4])):
+        return None
+    return int(found[1] or 0) + int(found[2]) / int(found[3]), found[4] or None
+
+
 def _marks(digits: str) -> list[str]:
     """The decimal marks under which these digits are a number."""
     return [mark for mark, form in _FORMS.items() if form.fullmatch(digits)]
@@ -37,14 +50,17 @@ def _marks(digits: str) -> list[str]:
 
 def is_number(cell: Any) -> bool:
     if isinstance(cell, str):
-        return bool((found := _split(cell)) and _marks(found[2]))
-    return isinstance(cell, int | float) and not isinstance(cell, bool)
+        return bool(((found := _split(cell)) and _marks(found[2])) or _fraction(cell))
+    return isinstance(cell, int | float | Uncalculated) and not isinstance(cell, bool)
 
 
 class Numbers:
     """Reads one column's numbers. A cell such as 1,250 is read as its neighbours show."""
 
-    def __init__(self, cells: Iterable[Any], stated: str | None) -> None:
+    def __init__(
+        self, cells: Iterable[Any], stated: str | None, *, fractions: bool = False
+    ) -> None:
+        self._fractions = fractions
         self.mark = self.stated = stated
         self.shown: set[str] = set()
         self.doubtful: str | None = None
@@ -74,6 +90,11 @@ class Numbers:
                 number = float(cell)
             else:
                 number, unit = self._read_text(cell)
+        elif isinstance(cell, Uncalculated):
+            raise BadCellError(
+                f"in {cell.reference} is a formula that was never calculated. Open the workbook in "
+                "a spreadsheet program and save it again"
+            )
         elif is_number(cell):
             number = cell
         else:
@@ -84,6 +105,8 @@ class Numbers:
 
     def _read_text(self, cell: str) -> tuple[float, str | None]:
         found = _split(cell)
+        if not found and self._fractions and (fraction := _fraction(cell)):
+            return fraction
         marks = _marks(found[2]) if found else []
         if not found or not marks or (found[1] and found[4]):
             raise BadCellError(f"{quote(cell)} is not a number")

@@ -1,289 +1,149 @@
 """From a file to rows. Every line below the header becomes rows, or is skipped with a reason."""
 
-from collections.abc import Iterable
 from datetime import datetime
 from itertools import chain, islice
-from typing import Any, cast
+from typing import Any
 
 from wearline.engine.errors import InputError
-from wearline.engine.schema import Notice
-from wearline.readers import dates, names
-from wearline.readers.columns import Layout, find_columns
-from wearline.readers.header import as_text, find_header, is_blank
-from wearline.readers.models import (
-    MAX_ROWS,
-    BadCellError,
-    Event,
-    HistoryRow,
-    Occasion,
-    ReadOptions,
-    Record,
-    Rows,
-    UnusedRow,
-    quote,
-    too_large,
-)
-from wearline.readers.numbers import Numbers, settle_marks
+from wearline.readers import events, headings, meters, slips
+from wearline.readers.cells import CellReader
+from wearline.readers.columns import find_columns
+from wearline.readers.draft import Draft
+from wearline.readers.header import as_text, find_header
+from wearline.readers.layout import Layout
+from wearline.readers.models import ChoiceError, ReadOptions, Rows, quote
+from wearline.readers.names import Words, key_of, split_heading, words_of
+from wearline.readers.sample import Sample
+from wearline.readers.summary import describe
 from wearline.readers.tables import read_table
 
-_SAMPLE = 2000
-_DATE_WORDS = {"date", "datetime", "timestamp", "datum", "fecha", "newreadingdate", "msmtrdngdate"}
+_HEAD_ROWS, _HEAD_CELLS = 60_000, 400_000
+_VISITS = Words("inspection reading measurement visit check survey")
 
 
-def read_rows(content: bytes | list[Any], options: ReadOptions) -> Rows:
-    """Read the content of an `Upload`. Raises InputError when the file as a whole is unusable."""
-    table = read_table(content, options)
-    sample = list(islice(table.records, 100))
-    if not sample:
-        raise InputError("body", "The history is empty. Send rows of asset, time and level.")
-    sample += islice(table.records, min(_SAMPLE, 400_000 // max(len(c) + 1 for _, c in sample)))
-    header_line, headings = None, table.header
-    if headings is None:
-        place, first = find_header(sample, options)
-        if place is None:
-            headings = [""] * max(len(cells) for _, cells in sample[first:])
-        else:
-            header_line, headings = sample[place][0], list(map(as_text, sample[place][1]))
-        sample = sample[first:]
-    if len(headings) < 2:
-        raise InputError(
-            "body",
-            "Only one column was found. A history needs a time and a level, separated by commas, "
-            "semicolons or tabs. JSON must start with its bracket.",
-        )
-    if not sample:
-        raise InputError("body", "The file has a header but no rows below it.")
-    layout = find_columns(headings, sample, options)
-    result = Rows([], header_line=header_line, warnings=table.warnings + layout.warnings)
-    result.columns = {role: layout.headings[place] for role, place in layout.roles.items()}
-    for place in layout.asset_parts:
-        result.columns["asset"] += f"+{layout.headings[place]}"
-    used = {*layout.roles.values(), *layout.wide, *layout.asset_parts}
-    result.unused_columns = [name for p, name in enumerate(headings) if name and p not in used]
-    reader = _Reader(layout, result)
-    reader.gather(chain(sample, table.records))
-    reader.settle(options, table.delimiter)
-    reader.read()
-    count = len({row.asset for row in result.rows})
-    parts = [f"{count:,} asset{'' if count == 1 else 's'}"]
-    if "asset" in result.columns:
-        parts[0] += f" from {quote(result.columns['asset'])}"
-    for role, word in (
-        ("level", "levels"),
-        ("new_level", "new levels"),
-        ("failure_level", "minimums"),
-    ):
-        if role in result.columns:
-            parts.append(f"{word} from {quote(result.columns[role])}")
-    result.summary = ", ".join(parts) + "."
-    return result
+def read_rows(content: bytes | list[Any], options: ReadOptions, *, storing: bool = False) -> Rows:
+    """Read the content of an `Upload`. Raises InputError when the file as a whole is unusable.
+
+    Rows for `storing` are never made up from 0, and keep an extreme level, which may be a failure.
+    """
+    return Sheet(content, options).read(storing=storing)
 
 
-class _Reader:
-    """Keeps only the columns in use, settles how each is spelt, then reads row by row."""
+class Sheet:
+    """A table whose header has been found. It can be read once."""
 
-    def __init__(self, layout: Layout, result: Rows) -> None:
-        self.layout, self.result = layout, result
-        self.lines: list[int] = []
-        self.cells: dict[str, list[Any]] = {role: [] for role in ("asset", "level", *layout.roles)}
-        self.units: dict[str, str | None] = {}
-
-    def gather(self, records: Iterable[Record]) -> None:
-        layout, width = self.layout, len(self.layout.headings)
-        targets = [(self.cells[role].append, place) for role, place in layout.roles.items()]
-        for count, (line, cells) in enumerate(records, 1):
-            if len(cells) < width:
-                cells = [*cells, *[None] * (width - len(cells))]
-            filled = [place for place in layout.wide if not is_blank(cells[place])]
-            if len(cells) > width and not all(map(is_blank, cells[width:])):
-                reason = f"The row has {len(cells)} cells under {width} headings."
-                self.result.skipped.append(UnusedRow(line, "", reason))
-            elif layout.wide and not filled:
-                self.result.skipped.append(UnusedRow(line, "", "The row holds no level."))
+    def __init__(self, content: bytes | list[Any], options: ReadOptions) -> None:
+        self._options, self._table = options, read_table(content, options)
+        head = list(islice(self._table.records, 100))
+        if not head:
+            raise InputError("body", "The history is empty. Send rows of asset, time and level.")
+        width = max(len(cells) + 1 for _, cells in head)
+        head += islice(self._table.records, min(_HEAD_ROWS, _HEAD_CELLS // width))
+        self.header_line: int | None = None
+        self._above: list[str] = []
+        names = self._table.header
+        if names is None:
+            place, first = find_header(head, options)
+            if place is None:
+                names = [""] * max(len(cells) for _, cells in head[first:])
             else:
-                for column in filled or (-1,):
-                    self.lines.append(line)
-                    for append, place in targets:
-                        append(cells[place])
-                    for place in layout.asset_parts:
-                        assets = self.cells["asset"]
-                        assets[-1] = f"{as_text(assets[-1])}/{as_text(cells[place])}"
-                    if filled:
-                        self._gather_wide(line, column, cells[column], len(filled))
-            if max(count, len(self.lines)) > MAX_ROWS:
-                raise too_large(f"The file has over {MAX_ROWS:,} rows or readings.")
-        overlong = [item.line for item in self.result.skipped if item.reason.endswith("headings.")]
-        if len(overlong) > max(1, len(self.lines) / 5):
+                self.header_line, names = head[place][0], list(map(as_text, head[place][1]))
+                self._above = list(map(as_text, head[place - 1][1])) if place else []
+                if len(self._above) >= len(names) and sum(map(bool, self._above)) > 1:
+                    names = _complete(names, self._above)
+            head = head[first:]
+        if len(names) < 2:
             raise InputError(
                 "body",
-                f"{len(overlong)} rows, from line {overlong[0]}, have more cells than the header. "
-                "If commas are both the delimiter and part of the numbers, save the file with "
-                "semicolons or put the numbers in quotes.",
+                "Only one column was found. A history needs a time and a level, separated by "
+                "commas, semicolons or tabs. JSON must start with its bracket.",
             )
+        if not head:
+            raise InputError("body", "The file has a header but no rows below it.")
+        self.head = head
+        """The first rows below the header."""
+        self.layout = Layout(Sample(names, head))
+        """After a question, it holds the roles that were settled until then."""
 
-    def _gather_wide(self, line: int, column: int, cell: Any, filled: int) -> None:
-        self.cells["asset"].append(self.layout.headings[column])
-        self.cells["level"].append(cell)
-        if filled > 1 and "event" in self.cells and not is_blank(self.cells["event"][-1]):
-            raise InputError(
-                "event_column",
-                f"Line {line} has one event for {filled} assets. Give each maintenance a row in "
-                "which only its asset has a level, or set event_column to none.",
+    def read(self, *, storing: bool = False) -> Rows:
+        layout, table, options = self.layout, self._table, self._options
+        find_columns(layout, self._above, options, storing)
+        result = Rows([], header_line=self.header_line, warnings=table.warnings + layout.warnings)
+        spread = layout.blocks and len(layout.blocks.places[0]) == 1
+        result.columns = {
+            role: layout.heading(role)
+            for role in layout.roles
+            if role == "asset" or not (spread and len(layout.places(role)) > 1)
+        }
+        used, sample = layout.role_of_each(), layout.sample
+        result.unused_columns = [
+            name for p, name in enumerate(sample.headings) if sample.headed[p] and p not in used
+        ]
+        reader = CellReader(layout, result)
+        reader.gather(chain(self.head, table.records))
+        reader.settle(options, table)
+        reader.read()
+        draft = Draft(result)
+        self._check(draft, reader, storing)
+        draft.finish()
+        result.sources = describe(layout, result)
+        return result
+
+    def _check(self, draft: Draft, reader: CellReader, storing: bool) -> None:
+        """The checks that compare rows. Each may rely on those before it."""
+        layout, time = self.layout, self.layout.heading("time")
+        numeric = not any(isinstance(row.time, datetime) for row in draft.rows)
+        if numeric and (scale := draft.result.time_scale) != 1:
+            message = f"The times were multiplied by {scale:,.0f}, as their heading says."
+            draft.warn("time_multiplied", message)
+        slips.leave_out_placeholders(draft)
+        plain = split_heading(time)[0] in (("time",), ("t",)) or headings.rank(time, "time") is None
+        slips.leave_out_negative_times(draft, is_age=not plain)
+        if numeric and _is_since_last(time):
+            meters.add_up_times(draft)
+        if deltas := self._deltas(draft, reader):
+            meters.add_up_levels(draft, deltas, storing)
+        slips.leave_out_misplaced_times(draft, at_ends=False)
+        meters.join_restarts(draft, named=any(row.asset for row in draft.rows[:1]))
+        slips.leave_out_misplaced_times(draft, at_ends=True)
+        slips.leave_out_distant_times(draft)
+        if reader.said:
+            strict = (
+                "event" in layout.stated or headings.rank(layout.heading("event"), "event") == 0
             )
+            events.settle_events(draft, reader.said, strict)
+        if not storing:
+            slips.leave_out_wild_ends(draft)
 
-    def settle(self, options: ReadOptions, delimiter: str | None) -> None:
-        cells, result = self.cells, self.result
-        self.levels = Numbers(chain(cells["level"], cells.get("level_after", ())), options.decimal)
-        self.times = Numbers(cells["time"], options.decimal)
-        result.warnings += settle_marks((self.levels, self.times), delimiter)
-        self.day_first, warnings = dates.settle_order(set(cells["time"]), options.day_first)
-        result.warnings += warnings
-        words, unit = names.split_heading(result.columns["time"])
-        self.headed_as_dates = "clock" in cells or bool(_DATE_WORDS.intersection(words))
-        result.time_unit = names.TIME_UNITS.get((unit or "".join(words[-1:])).lower())
-        self.unit = names.split_heading(result.columns.get("level", ""))[1]
-        for place in self.layout.wide:
-            heading = self.layout.headings[place]
-            self.units[heading] = names.split_heading(heading)[1]
-        cells["asset"] = self._name_assets(list(map(as_text, cells["asset"])))
-
-    def _name_assets(self, assets: list[str]) -> list[str]:
-        """Merged cells and pivot tables name an asset only on the first row of its block."""
-        named = [asset for asset in assets if asset]
-        if not 0 < 2 * len(named) <= len(assets) or len(set(named)) < len(named):
-            return assets
-        message = "Rows without an asset were taken to belong to the asset named above them."
-        self.result.warnings.append(Notice(code="assets_filled_down", message=message))
-        for place in range(1, len(assets)):
-            assets[place] = assets[place] or assets[place - 1]
-        return assets
-
-    def read(self) -> None:
-        columns = {role: cells for role, cells in self.cells.items() if cells}
-        assets = set(columns.get("asset", ()))
-        totals = {name for name in assets if name.lower().strip(": ") in names.TOTALS}
-        for line, *cells in zip(self.lines, *columns.values(), strict=True):
-            row = dict(zip(columns, cells, strict=True))
-            asset = row.get("asset", "")
-            try:
-                if asset in totals:
-                    raise BadCellError("it sums up other rows")
-                self._read_row(line, asset, row)
-            except BadCellError as error:
-                self.result.skipped.append(UnusedRow(line, asset, _sentence(error)))
-                if not self.result.rows and names.measure(unit := as_text(row.get("level"))):
-                    self._take_units_row(asset, unit, as_text(row["time"]))
-        self.result.skipped.sort()
-
-    def _take_units_row(self, asset: str, unit: str, time_unit: str) -> None:
-        if self.layout.wide:
-            self.units[asset] = unit.strip("()[]")
-        else:
-            self.unit = unit.strip("()[]")
-        stated = names.TIME_UNITS.get(time_unit.strip("()[]").lower())
-        self.result.time_unit = stated or self.result.time_unit
-
-    def _read_row(self, line: int, asset: str, row: dict[str, Any]) -> None:
-        if "reversed" in row and _flag(row["reversed"], "reversed"):
-            raise BadCellError("the reading is marked as reversed")
-        time = self._read_time(row["time"], row.get("clock"))
-        if not asset and "asset" in row:
-            raise BadCellError("the asset is empty")
-        said = _event(row["event"]) if row.get("event") else "reading"
-        event = cast(Event, said) if said in ("repair", "replace") else None
-        failed = said == "failed" or ("failed" in row and _flag(row["failed"], "failed"))
-        occasion = _occasion(row["occasion"]) if "occasion" in row else None
-        component = as_text(row["component"]) or None if "component" in row else None
-        levels = [(row.get("level"), event)]
-        if event and not is_blank(row.get("level_after")):
-            before = [] if is_blank(row.get("level")) else [(row["level"], None)]
-            levels = [*before, (row["level_after"], event)]
-        new, failure = (
-            self._read_level(row.get(role), optional=True)[0]
-            for role in ("new_level", "failure_level")
-        )
-        point = as_text(row.get("point")) or None
-        rows = []
-        for cell, work in levels:
-            level, unit = self._read_level(cell, optional=bool(work) or failed)
-            unit = unit or as_text(row.get("unit")) or self.units.get(asset) or self.unit
-            rows.append(
-                HistoryRow(
-                    line,
-                    asset,
-                    time,
-                    level,
-                    work,
-                    failed,
-                    occasion,
-                    component,
-                    unit,
-                    new,
-                    failure,
-                    point,
-                )
+    def _deltas(self, draft: Draft, reader: CellReader) -> set[int]:
+        """The rows whose level is a change since the row before."""
+        layout, stated = self.layout, self._options.deltas
+        heading = layout.heading("level")
+        if stated is False or "delta" in layout.roles or "level" not in layout.roles:
+            return set() if stated is False else reader.deltas
+        if stated or headings.INCREMENT.found_in(heading) or _is_since_last(heading):
+            return {place for place, row in enumerate(draft.rows) if row.event != "repair"}
+        if headings.DIFFERENCE.found_in(heading) and not layout.paths().trend(
+            layout.roles["level"]
+        ):
+            raise ChoiceError(
+                "deltas",
+                f"{quote(heading)} may hold the change since the reading before, or since new. Set "
+                "deltas to true to add the changes up, or to false to read them as levels.",
+                ("true", "false"),
             )
-        self.result.rows += rows
-
-    def _read_level(self, cell: Any, optional: bool) -> tuple[float | None, str | None]:
-        if is_blank(cell) or (optional and as_text(cell).lower() in ("-", "n/a", "na", "nan")):
-            if optional:
-                return None, None
-            raise BadCellError("the level is empty")
-        try:
-            return self.levels.read(cell)
-        except BadCellError as error:
-            raise BadCellError(f"the level {error}") from None
-
-    def _read_time(self, cell: Any, clock: Any) -> datetime | float:
-        if is_blank(cell):
-            raise BadCellError("the time is empty")
-        plain = isinstance(cell, str) and cell.replace(".", "", 1).isdigit()
-        moment = None if plain else dates.read_date(cell, self.day_first)
-        if moment is None:
-            try:
-                number, unit = self.times.read(cell)
-            except BadCellError:
-                raise BadCellError(f"the time {quote(cell)} is no date or number") from None
-            moment = dates.date_from_number(number) if self.headed_as_dates else None
-            if moment is None:
-                if unit:
-                    self._check_time_unit(unit, cell)
-                return number
-        return moment if is_blank(clock) else dates.add_clock(moment, clock)
-
-    def _check_time_unit(self, unit: str, cell: Any) -> None:
-        name = names.measure(unit)
-        self.result.time_unit = self.result.time_unit or name
-        if name != self.result.time_unit:
-            raise InputError(
-                "body",
-                f"The times mix units: {quote(cell)} beside {self.result.time_unit}. Convert "
-                "them to one unit.",
-            )
+        return set()
 
 
-def _sentence(error: BadCellError) -> str:
-    text = str(error)
-    return f"{text[0].upper()}{text[1:]}."
+def _complete(names: list[str], above: list[str]) -> list[str]:
+    """In a header of two rows, a heading may stand in the upper one only."""
+    return [name or over for name, over in zip(names, above, strict=False)]
 
 
-def _event(cell: Any) -> str:
-    key = names.key_of(as_text(cell))
-    if key and key not in names.EVENTS:
-        raise BadCellError(f"the event {quote(cell)} is not repair, replace or empty")
-    return names.EVENTS.get(key, "reading")
-
-
-def _flag(cell: Any, name: str) -> bool:
-    key = names.key_of(as_text(cell))
-    if key and key not in names.FLAGS:
-        raise BadCellError(f"{name} is {quote(cell)}, not true or false")
-    return names.FLAGS.get(key) == "yes"
-
-
-def _occasion(cell: Any) -> Occasion | None:
-    key = names.key_of(as_text(cell))
-    if key not in ("", "inspection", "maintenance"):
-        raise BadCellError(f"the occasion {quote(cell)} is not inspection or maintenance")
-    return cast(Occasion, key) if key else None
+def _is_since_last(heading: str) -> bool:
+    """True of `Hours since last reading`, but not of `Hours since last overhaul`."""
+    words = words_of(heading)
+    if "since" not in words:
+        return False
+    rest = " ".join(split_heading(heading)[0][words.index("since") + 1 :])
+    return bool(key_of(rest)) and headings.is_only(rest, headings.PREVIOUS, _VISITS)

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 from wearline.engine.errors import InputError
 from wearline.engine.schema import Notice
+from wearline.readers.headings import roles_in
 from wearline.readers.models import (
     MAX_COLUMNS,
     MAX_ROWS,
@@ -17,7 +18,6 @@ from wearline.readers.models import (
     quote,
     too_large,
 )
-from wearline.readers.names import roles_in
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -36,6 +36,7 @@ _SIGNATURES = (
     b"\x1f\x8b",
 )
 _DELIMITERS = "\t;|,"  # a comma may be a decimal mark, so it loses a tie
+_RARE_DELIMITERS = "^~¦§#!*@$&\\\x1f:"
 _QUOTED = re.compile(r'"[^"\n]*"')
 
 
@@ -124,6 +125,20 @@ def _find_delimiter(start: str) -> str:
         return (named if common or named > 1 else 0), common
 
     best = max(_DELIMITERS, key=score)
+    for mark in _RARE_DELIMITERS if score(best)[0] < 2 else ():
+        # It must part the header and nearly every row into the same number of cells.
+        counts = [line.count(mark) for line in bare]
+        usual = max(set(counts), key=counts.count, default=0)
+        headed = any(
+            n == usual and not re.search(r"\d", line) for n, line in zip(counts, bare, strict=True)
+        )
+        if (
+            usual
+            and headed
+            and counts.count(usual) >= 0.8 * len(counts)
+            and score(mark) > score(best)
+        ):
+            return mark
     if any(score(best)):
         return best
     best = max(_DELIMITERS, key=lambda mark: sum(mark in line for line in bare))

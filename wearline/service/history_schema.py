@@ -22,6 +22,21 @@ _ROW = {
             "description": "Empty for a reading.",
             "examples": ["repair"],
         },
+        "new_level": {
+            "type": ["number", "null"],
+            "description": "The asset's own level when new.",
+            "examples": [12.7],
+        },
+        "failure_level": {
+            "type": ["number", "null"],
+            "description": "The asset's own failure level.",
+            "examples": [6.4],
+        },
+        "point": {
+            "type": ["string", "null"],
+            "description": "Which of a visit's several points was measured. The worst governs.",
+            "examples": ["north"],
+        },
     },
     "required": ["time"],
 }

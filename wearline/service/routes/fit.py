@@ -9,7 +9,8 @@ from fastapi.concurrency import run_in_threadpool
 from wearline.engine.errors import InputError
 from wearline.fleet import fitting
 from wearline.readers.fit import fit_body_as_json
-from wearline.readers.fit_models import Fit
+from wearline.readers.fit_models import Fit, FitParameters
+from wearline.readers.preview import Preview, preview_as_json
 from wearline.service.context import AppContext, Context
 from wearline.service.history_schema import REQUEST_BODY
 from wearline.service.isolation import BusyError, IsolatedRunner, is_heavy
@@ -40,6 +41,25 @@ async def fit(
     if parameters.plan is not None:
         return await _fit_plan(context, parameters.plan, parameters, body)
     return await answer(context, is_heavy(body), fit_body_as_json, body, content_type, parameters)
+
+
+@router.post(
+    "/preview",
+    summary="See how a file is read",
+    response_model=Preview,
+    responses=documented(413, 429),
+    openapi_extra={"requestBody": REQUEST_BODY},
+)
+async def preview(
+    request: Request, parameters: Annotated[FitParameters, Query()], context: Context
+) -> Response:
+    """Takes what /fit takes, and shows the first rows and the role of each column.
+
+    Nothing is fitted or stored. Where /fit would ask how to read the file, the answer is still a
+    200, with that `question`.
+    """
+    body, content_type = await request.body(), request.headers.get("content-type", "")
+    return await answer(context, is_heavy(body), preview_as_json, body, content_type, parameters)
 
 
 async def _fit_plan(

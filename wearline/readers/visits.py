@@ -1,0 +1,57 @@
+"""Several readings of one asset in one visit. The worst of them governs."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+
+from wearline.readers.dates import position
+from wearline.readers.models import HistoryRow
+
+_POINTS_WITHIN = 3 * 86400.0
+"""Named points may be measured over so many seconds."""
+
+
+def find_visits(rows: Sequence[HistoryRow], within: float = 0.0) -> Iterator[list[int]]:
+    """The places of the readings of each visit that has several.
+
+    They have the same time, or are dated at most `within` seconds after the first, or are different
+    named points measured within three days. Maintenance at another time ends a visit.
+    """
+    assets: dict[object, list[tuple[float, int]]] = {}
+    for place, row in enumerate(rows):
+        key = row.asset, row.component, isinstance(row.time, datetime)
+        assets.setdefault(key, []).append((position(row.time), place))
+    for timed in assets.values():
+        worked = {time for time, place in timed if rows[place].event}
+        visit: list[int] = []
+        points: set[str | None] = set()
+        start = 0.0
+        for time, place in sorted(timed):
+            row = rows[place]
+            # At the time of maintenance, a reading may be from before it or from after it.
+            apart = row.level is None or (time in worked and not row.point) or bool(row.event)
+            reach = _POINTS_WITHIN if row.point and row.point not in points else within
+            late = time - start > (reach if isinstance(row.time, datetime) else 0.0)
+            if apart or late or (time in worked and row.point in points) or not visit:
+                if len(visit) > 1:
+                    yield visit
+                visit, points, start = [], set(), time
+            if not apart:
+                visit.append(place)
+                points.add(row.point)
+        if len(visit) > 1:
+            yield visit
+
+
+def worst(rows: Sequence[HistoryRow], visit: Sequence[int], direction: float) -> int:
+    """The place of the reading that is nearest to failure, or furthest past it.
+
+    `direction` is positive where the level rises with wear. Points may have their own limits.
+    """
+    limited = all(rows[place].failure_level is not None for place in visit)
+
+    def wear(place: int) -> tuple[bool, float]:
+        row = rows[place]
+        limit = row.failure_level if limited else None
+        return row.failed, direction * ((row.level or 0.0) - (limit or 0.0))
+
+    return max(visit, key=wear)
