@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import re
 import sys
 import threading
 
@@ -18,6 +19,7 @@ from wearline.service.context import AppContext
 from wearline.service.examples import BODIES, POLICY, PUMP, PUMP_POLICY, SCENARIO
 from wearline.service.problems import ProblemError
 from wearline.settings import Settings
+from wearline.validation.fields import MAX_ERRORS
 
 pytestmark = pytest.mark.slow
 
@@ -80,9 +82,37 @@ def test_millions_of_tiny_values(capped):
 
 @pytest.mark.parametrize("path", ["/decide", "/optimize"])
 def test_a_flood_of_errors_gets_a_short_answer(capped, path):
-    response = capped.client.post(path, json={f"{n:x}": 0 for n in range(210_000)})
-    refusal(response)
+    response = capped.client.post(path, json={f"{n:x}": 0 for n in range(limits.MAX_FIELDS)})
+    assert len(refusal(response)) == MAX_ERRORS
     assert len(response.content) < 50_000
+
+
+def test_every_route_refuses_a_flood_of_fields_before_it_validates_them(capped):
+    flood = json.dumps({f"{n:x}": 0 for n in range(20_000)})
+    tried = 0
+    for path, operations in capped.client.get("/openapi.json").json()["paths"].items():
+        for method in (name for name, each in operations.items() if "requestBody" in each):
+            body = f'{{"readings": [{flood}]}}' if tried % 2 else flood
+            response = capped.client.request(method, re.sub("{.*?}", "1", path), content=body)
+            assert "20,000 fields" in refusal(response)["body"], path
+            tried += 1
+    assert tried > 10
+
+
+@pytest.mark.parametrize("path", ["/decide", "/decide/batch", "/optimize"])
+def test_750_000_unknown_fields_fit_in_the_capped_memory(capped, path):
+    flood = ",".join(f'"{n:x}":0' for n in range(750_000))
+    response = capped.client.post(path, content=f'{{"scenario":{{{flood}}}}}')
+    assert "750,000 fields" in refusal(response)["body"]
+
+
+def test_a_long_list_is_checked_up_to_its_first_wrong_item(capped):
+    wrong = {"level": 9} | dict.fromkeys("abcdefgh", 0)
+    body = {**BODIES["decide-batch"], "readings": [{"level": 9}] + [wrong] * (MAX_READINGS - 1)}
+    errors = refusal(capped.client.post("/decide/batch", json=body))
+    assert list(errors) == [f"readings.1.{name}" for name in "abcdefgh"]
+    body = {**BODIES["optimize"], "fixed": {"wait": ["x"] * 500_000}}
+    assert list(refusal(capped.client.post("/optimize", json=body))) == ["fixed.wait.0"]
 
 
 @pytest.mark.parametrize(

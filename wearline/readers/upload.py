@@ -8,8 +8,9 @@ from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import parse_options_header
 
 from wearline.engine.errors import InputError
-from wearline.readers.models import MAX_BYTES, MAX_ROWS, too_large
+from wearline.readers.models import MAX_BYTES, MAX_COLUMNS, MAX_ROWS, too_large
 from wearline.readers.text import decode, is_binary
+from wearline.validation import size
 
 _MAX_PARTS = 50
 _MAX_JSON_VALUES = 6 * MAX_ROWS
@@ -34,9 +35,11 @@ def unpack(body: bytes, content_type: str = "", encoding: str | None = None) -> 
     start = body[:400].translate(None, b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")
     if is_binary(body) or not start.startswith((b"{", b"[{", b"[[", b"[]")):
         return Upload(body, fields)
-    if sum(map(body.count, (b",", b"[", b"{"))) > _MAX_JSON_VALUES:
+    if size.count_values(body) > _MAX_JSON_VALUES:
         raise too_large(f"The JSON holds over {_MAX_JSON_VALUES:,} values.")
-    document = _parse_json(decode(body, encoding or fields.get("encoding"))[0])
+    text = decode(body, encoding or fields.get("encoding"))[0]
+    size.check_width(text.encode(errors="replace"), MAX_COLUMNS)
+    document = _parse_json(text)
     if isinstance(document, dict) and "readings" in document:
         fields |= {key: value for key, value in document.items() if key != "readings"}
     return Upload(_find_rows(document), fields)

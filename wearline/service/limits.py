@@ -13,6 +13,10 @@ BULK_ROUTES = frozenset({"/decide/batch", "/fit", "/readings"})
 
 MAX_JSON_VALUES = 4_000_000
 """Parsed JSON takes far more memory than its text when the values are tiny."""
+MAX_FIELDS = 1_000
+"""Of one JSON object. No request needs a tenth of this."""
+FULLY_CHECKED_VALUES = 50_000
+"""In a body with more values, each list is checked only up to its first wrong item."""
 MAX_HELD = 200 * MEBIBYTE
 """Of all the large bodies that one process holds at once."""
 SMALL_BODY = 64 * 1024

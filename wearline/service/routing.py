@@ -7,7 +7,7 @@ from typing import Any, TypeVar, get_type_hints
 import pydantic_core
 from fastapi import Request, Response, params
 from fastapi.routing import APIRoute
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, TypeAdapter, ValidationError
 from starlette.requests import ClientDisconnect
 from starlette.routing import Match
 from starlette.types import Scope
@@ -15,8 +15,9 @@ from starlette.types import Scope
 from wearline.engine.models.decisions import Decision, Decisions
 from wearline.service import metrics
 from wearline.service.context import AppContext
-from wearline.service.limits import MAX_JSON_VALUES
+from wearline.service.limits import FULLY_CHECKED_VALUES, MAX_FIELDS, MAX_JSON_VALUES
 from wearline.service.problems import ProblemError, invalid
+from wearline.validation import size
 from wearline.validation.fields import FieldError, explain
 from wearline.validation.messages import not_json
 
@@ -24,20 +25,19 @@ _Handler = Callable[[Request], Coroutine[Any, Any, Response]]
 _Body = TypeVar("_Body", bound=BaseModel)
 
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"  # Windows tools start their UTF-8 files with it
-_MOST_ERRORS_TO_READ = 200_000
 
 
 def parse(model: type[_Body], body: bytes) -> _Body:
     """Validate a raw JSON body, or raise the 422."""
+    body, is_large = _admitted(body)
+    validator = size.fail_fast(model) if is_large else model.__pydantic_validator__
     try:
-        return model.model_validate_json(_admitted(body))
+        parsed: _Body = validator.validate_json(body)
     except ValidationError as error:
         if not body:
             raise _bad_body("Send a JSON object.") from None
-        if (count := error.error_count()) > _MOST_ERRORS_TO_READ:
-            raise _bad_body(f"It has {count:,} errors. Send a part of it to see them.") from None
-        errors = error.errors(include_url=False)
-        raise invalid(explain(errors, model.__pydantic_core_schema__)) from None
+        raise _invalid_body(error, model) from None
+    return parsed
 
 
 def answer(result: BaseModel) -> Response:
@@ -56,12 +56,13 @@ class JsonRoute(APIRoute):
         handle = super().get_route_handler()
         if self.body_field is None or isinstance(self.body_field.field_info, params.Form):
             return handle
+        annotation = self.body_field.field_info.annotation
 
         async def handle_as_json(request: Request) -> Response:
             headers = [item for item in request.scope["headers"] if item[0] != b"content-type"]
             request.scope["headers"] = [*headers, (b"content-type", b"application/json")]
             json_request = _JsonRequest(request.scope, request.receive)
-            await json_request.read()
+            await json_request.read(annotation)
             return await handle(json_request)
 
         return handle_as_json
@@ -111,12 +112,19 @@ class EngineRoute(APIRoute):
 class _JsonRequest(Request):
     """Parsed as `parse` does it, which refuses deep nesting and broken Unicode."""
 
-    async def read(self) -> None:
-        if body := await self.body():
+    async def read(self, annotation: Any) -> None:
+        if not (body := await self.body()):
+            return
+        body, is_large = _admitted(body)
+        try:
+            self._json = pydantic_core.from_json(body)
+        except ValueError as error:
+            raise _bad_body(not_json(str(error))) from None
+        if is_large:  # before FastAPI, which would collect every error
             try:
-                self._json = pydantic_core.from_json(_admitted(body))
-            except ValueError as error:
-                raise _bad_body(not_json(str(error))) from None
+                size.fail_fast(annotation).validate_python(self._json)
+            except ValidationError as error:
+                raise _invalid_body(error, annotation) from None
 
 
 async def _body(request: Request) -> bytes:
@@ -129,13 +137,19 @@ async def _body(request: Request) -> bytes:
     raise ClientDisconnect
 
 
-def _admitted(body: bytes) -> bytes:
-    """Every JSON value but the first follows a comma or an opening bracket."""
-    if len(body) > MAX_JSON_VALUES and sum(map(body.count, b",[{")) > MAX_JSON_VALUES:
+def _admitted(body: bytes) -> tuple[bytes, bool]:
+    """The JSON, and whether it has too many values for all its errors to be collected."""
+    values = size.count_values(body) if len(body) > FULLY_CHECKED_VALUES else 0
+    if values > MAX_JSON_VALUES:
         raise ProblemError(
             413, f"The body holds more than {MAX_JSON_VALUES:,} values. Send it in several parts."
         )
-    return body.removeprefix(_BYTE_ORDER_MARK)
+    size.check_width(body, MAX_FIELDS)
+    return body.removeprefix(_BYTE_ORDER_MARK), values > FULLY_CHECKED_VALUES
+
+
+def _invalid_body(error: ValidationError, annotation: Any) -> ProblemError:
+    return invalid(explain(error.errors(include_url=False), TypeAdapter(annotation).core_schema))
 
 
 def _bad_body(message: str) -> ProblemError:
