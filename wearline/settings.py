@@ -1,12 +1,17 @@
 """Settings. The field `data_dir` is read from `WEARLINE_DATA_DIR`, and so on."""
 
+import base64
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Literal, Self
+from urllib.parse import SplitResult, parse_qs, urlsplit
 
 import platformdirs
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
+
+SHORTEST_WEBHOOK_KEY = 16
 
 
 class StartError(Exception):
@@ -17,6 +22,18 @@ def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def _split(url: str) -> SplitResult:
+    """Python's own message would repeat a part of the password."""
+    try:
+        parts = urlsplit(url)
+        _ = parts.port
+    except ValueError:
+        raise ValueError(
+            "Its host or port cannot be read. In a password, write / as %2F, ? as %3F and # as %23"
+        ) from None
+    return parts
 
 
 class Settings(BaseModel):
@@ -48,6 +65,12 @@ class Settings(BaseModel):
     """Keys that may call only the routes that store nothing."""
     allowed_hosts: tuple[str, ...] = ()
     """Without keys: further names, each with its port if it has one, that the service goes by."""
+    root_path: str = ""
+    """The prefix under which a proxy publishes the service, such as /wearline."""
+    webhook_url: str | None = Field(None, repr=False)
+    """Where every change of an asset's next step is posted."""
+    webhook_secret: str | None = Field(None, repr=False, validate_default=True)
+    """The key that signs the webhook's messages: whsec_ and then base64."""
     log_format: Literal["json", "text"] | None = None
     """Default: text on a terminal, otherwise JSON."""
     log_level: Literal["debug", "info", "warning", "error"] = "info"
@@ -74,9 +97,53 @@ class Settings(BaseModel):
     @field_validator("broker_url")
     @classmethod
     def _broker_is_redis(cls, url: str | None) -> str | None:
-        if url and not url.startswith(("redis://", "rediss://", "redis+socket://")):
+        if not url:
+            return None
+        if not url.startswith(("redis://", "rediss://", "redis+socket://")):
             raise ValueError("Give a Redis URL, such as redis://localhost:6379/0")
+        options = parse_qs(_split(url).query)
+        for value in options.get("ssl_cert_reqs", ()):  # Celery takes a misspelt one as none
+            if not re.fullmatch("required|optional|none|CERT_(REQUIRED|OPTIONAL|NONE)", value):
+                raise ValueError("Set ssl_cert_reqs to required or none")
+        for path in options.get("ssl_ca_certs", ()):
+            if not os.path.isfile(path):
+                raise ValueError(f"ssl_ca_certs names {path}, which is not a file")
         return url
+
+    @field_validator("root_path")
+    @classmethod
+    def _is_plain_path(cls, path: str) -> str:
+        parts = [part for part in path.split("/") if part]
+        if not all(re.fullmatch(r"(?!\.+$)[A-Za-z0-9._~-]+", part) for part in parts):
+            raise ValueError("Give only a path of letters, digits and . _ ~ -, such as /wearline")
+        return "".join(f"/{part}" for part in parts)
+
+    @field_validator("webhook_url")
+    @classmethod
+    def _webhook_is_http(cls, url: str | None) -> str | None:
+        if url and not (re.fullmatch("https?://[!-~]+", url) and _split(url).hostname):
+            raise ValueError(
+                "Give an http or https URL in ASCII without spaces, such as "
+                "https://cmms.example/hooks/wearline"
+            )
+        return url
+
+    @field_validator("webhook_secret")
+    @classmethod
+    def _secret_is_a_key(cls, secret: str | None, info: ValidationInfo) -> str | None:
+        if not (secret or info.data.get("webhook_url")):
+            return None
+        encoded = (secret or "").removeprefix("whsec_").rstrip("=")
+        try:
+            key = base64.b64decode(encoded + "=" * (-len(encoded) % 4), validate=True)
+        except ValueError:
+            key = b""
+        if len(key) < SHORTEST_WEBHOOK_KEY:
+            raise ValueError(
+                f"The webhook needs a secret: whsec_ and then at least {SHORTEST_WEBHOOK_KEY} "
+                "random bytes in base64, such as the output of `openssl rand -base64 32`"
+            )
+        return secret
 
     @classmethod
     def from_environment(cls, environment: Mapping[str, str] = os.environ) -> Self:

@@ -1,4 +1,4 @@
-"""Private Redis and PostgreSQL servers on free ports. A test skips where they are not installed."""
+"""Private Redis, PostgreSQL and PgBouncer servers. A test skips where they are not installed."""
 
 import os
 import shutil
@@ -21,13 +21,29 @@ def require(program, *directories):
     return shutil.which(program, path=path) or pytest.skip(f"{program} is not installed")
 
 
+def certificate(directory):
+    """A new self-signed certificate for 127.0.0.1, and its key."""
+    paths = directory / "certificate.pem", directory / "key.pem"
+    command = [require("openssl"), "req", "-x509", "-nodes", "-days", "2", "-subj", "/CN=test"]
+    command += ["-newkey", "rsa:2048", "-addext", "subjectAltName=IP:127.0.0.1"]
+    subprocess.run(
+        [*command, "-out", paths[0], "-keyout", paths[1]], check=True, capture_output=True
+    )
+    return paths
+
+
 class Redis(Process):
     """Keeps nothing on disk, so a restart empties it."""
 
-    def __init__(self, directory):
+    def __init__(self, directory, tls=None):
+        """`tls` is a certificate and its key."""
         port = free_port()
-        self.url = f"redis://127.0.0.1:{port}/0"
-        command = [require("redis-server"), "--bind", "127.0.0.1", "--port", port, "--save", ""]
+        self.url = f"{'rediss' if tls else 'redis'}://127.0.0.1:{port}/0"
+        command = [require("redis-server"), "--bind", "127.0.0.1", "--save", ""]
+        command += ["--port", 0 if tls else port]
+        if tls:
+            command += ["--tls-port", port, "--tls-auth-clients", "no"]
+            command += ["--tls-cert-file", tls[0], "--tls-key-file", tls[1]]
         super().__init__(command, directory / "redis.log", cwd=directory)
 
     def client(self):
@@ -62,11 +78,15 @@ class Postgres(Process):
     def url(self, name="postgres"):
         return f"postgresql://wearline@127.0.0.1:{self.port}/{name}"
 
-    def new_database(self):
+    def execute(self, *statements):
+        with psycopg.connect(self.url(), autocommit=True) as connection:
+            for statement in statements:
+                connection.execute(statement)
+
+    def new_database(self, options=""):
         """The URL of a new, empty database."""
         name = f"test_{uuid.uuid4().hex}"
-        with psycopg.connect(self.url(), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+        self.execute(f"CREATE DATABASE {name} {options}")
         return self.url(name)
 
     def is_ready(self):
@@ -78,3 +98,30 @@ class Postgres(Process):
             self.stop()  # in good order, so that it frees its shared memory
         self.close()
         shutil.rmtree(self.directory)
+
+
+class PgBouncer(Process):
+    """Pools by the transaction, over fewer server connections than Wearline opens."""
+
+    def __init__(self, directory, postgres):
+        program, self._postgres, self.port = (
+            require("pgbouncer", "/usr/sbin"),
+            postgres,
+            free_port(),
+        )
+        settings = postgres.directory / f"pgbouncer-{self.port}.ini"  # where nobody can read it
+        settings.write_text(
+            f"[databases]\n* = host=127.0.0.1 port={postgres.port} user=wearline\n"
+            f"[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {self.port}\n"
+            "unix_socket_dir =\nauth_type = any\npool_mode = transaction\n"
+            "default_pool_size = 3\nserver_round_robin = 1\n"
+        )
+        options = {"user": "nobody"} if os.geteuid() == 0 else {}
+        log = directory / "pgbouncer.log"
+        super().__init__([program, settings], log, cwd=postgres.directory, **options)
+
+    def new_database(self):
+        return self._postgres.new_database().replace(f":{self._postgres.port}/", f":{self.port}/")
+
+    def is_ready(self):
+        return "process up" in self.log

@@ -19,6 +19,7 @@ from wearline.settings import Settings, usable_cores
 from wearline.store.database import Database
 from wearline.workers import kernels
 from wearline.workers.sweeper import Sweeper
+from wearline.workers.webhook import Courier
 
 log = logging.getLogger(__name__)
 
@@ -33,16 +34,17 @@ class AppContext:
         self.database = Database.from_settings(settings)
         self.catalog = Catalog(self.database)
         self.sweeper = Sweeper(settings, self.database)
+        self.courier = Courier(settings, self.database)
         self.engine_loaded = False
+        self.engine_failed = False
         self.stopping = False
-        self._loading = True
         self._computations = 0
         self._pool = ThreadPoolExecutor(min(max(usable_cores(), 2), 4), "compute")
 
     async def engine_ready(self) -> None:
         """Wait out the start. Calling a kernel sooner would compile it on the spot."""
         while not self.engine_loaded:
-            if self.stopping or not (self._loading or self.engine_loaded):
+            if self.stopping or self.engine_failed:
                 raise ProblemError(503, "The numerical engine is not loaded. See the server's log.")
             await asyncio.sleep(0.02)
 
@@ -61,11 +63,12 @@ class AppContext:
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         threading.Thread(target=self._load, name="load-engine", daemon=True).start()
+        self.courier.start()
         try:
             yield
         finally:
             self.stopping = True
-            await asyncio.to_thread(self.sweeper.stop)
+            await asyncio.gather(*map(asyncio.to_thread, (self.sweeper.stop, self.courier.stop)))
             self._pool.shutdown(wait=False, cancel_futures=True)
             self.database.close()
 
@@ -79,8 +82,7 @@ class AppContext:
                 log.info("Ready.")
         except Exception:
             log.exception("The numerical engine could not be loaded.")
-        finally:
-            self._loading = False
+            self.engine_failed = True
 
 
 async def _context(request: Request) -> AppContext:

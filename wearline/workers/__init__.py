@@ -1,1 +1,4 @@
-"""Running jobs, in local processes or under Celery. The database holds the truth in both."""
+"""Running jobs, in local processes or under Celery. The database holds the truth in both.
+
+Also delivering the webhook.
+"""
