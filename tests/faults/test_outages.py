@@ -1,10 +1,14 @@
 """Redis and PostgreSQL going away under a scaled-out installation."""
 
+from concurrent.futures import ThreadPoolExecutor
+
+import psycopg
 import pytest
 
 from tests.support import scripted
 from tests.support.fleet import ADAPTIVE, Asset, day
-from tests.support.plant import Plant
+from tests.support.plant import A_MINUTE, Plant
+from tests.support.problems import refusal
 from tests.support.processes import until
 from wearline.settings import Settings
 from wearline.workers.broker import TASK, celery_app
@@ -79,11 +83,70 @@ def test_everything_recovers_from_a_postgresql_restart(plant):
     assert len(asset.history()) == 1
 
 
-def test_a_frozen_postgresql_is_noticed_and_decisions_go_on(plant):
-    plant.postgres.freeze()
+def test_a_read_only_postgresql_is_unready_until_it_takes_writes_again(plant):
+    def set_read_only(value):
+        plant.postgres.execute(
+            f"ALTER SYSTEM SET default_transaction_read_only = {value}", "SELECT pg_reload_conf()"
+        )
+
+    client = plant.api.client
+    asset = Asset(client, ADAPTIVE)
+    set_read_only("on")
     try:
-        assert plant.api.client.get("/ready").status_code == 503
-        plant.assert_deciding()
+        until(lambda: not plant.api.is_ready())
+        for response in (
+            client.get("/ready"),
+            client.post("/optimize", json=scripted.QUICK),
+            asset.post("readings", time=day(365), level=12),
+        ):
+            refusal(response, 503)
+            assert "read-only" in response.json()["detail"]
+        assert asset.history() == []
     finally:
-        plant.postgres.thaw()
+        set_read_only("off")
     until(plant.api.is_ready)
+    asset.read(day(365), 12)
+
+
+def test_a_frozen_postgresql_holds_up_nothing_that_can_do_without_it(plant):
+    """With more requests for the database than there are threads or connections."""
+    client = plant.api.client
+    plant.postgres.freeze()
+    with ThreadPoolExecutor(60) as pool:
+        try:
+            stuck = [pool.submit(client.get, "/jobs") for _ in range(60)]
+            for path in ("/", "/console/main.js", "/static-offline-docs/swagger-ui.css", "/health"):
+                assert client.get(path).status_code == 200
+            plant.assert_deciding()
+            assert "wearline_database_up 0" in client.get("/metrics").text
+            refusal(client.get("/ready"), 503)
+            for answer in stuck:
+                refusal(answer.result(A_MINUTE), 503)
+        finally:
+            plant.postgres.thaw()
+    until(plant.api.is_ready)
+    plant.finish(plant.api.submit("/optimize", scripted.QUICK))
+
+
+def test_sigterm_ends_every_process_while_postgresql_is_frozen(plant):
+    job_id, _ = plant.begin()
+    processes = plant.api, plant.host
+    with psycopg.connect(plant.postgres.url()) as blocker, ThreadPoolExecutor(1) as pool:
+        # So that the request is in the middle of its transaction when the server freezes.
+        blocker.execute("LOCK TABLE plans")
+        stuck = pool.submit(plant.api.client.put, "/plans/stuck", json=ADAPTIVE)
+        waiting = "SELECT 1 FROM pg_locks WHERE NOT granted AND relation = 'plans'::regclass"
+        until(lambda: blocker.execute(waiting).fetchone(), what="the request to wait")
+        plant.postgres.freeze()
+        try:
+            for process in processes:
+                process.popen.terminate()
+            assert [process.popen.wait(40) for process in processes] == [0, 0]
+            refusal(stuck.result(), 503)
+        finally:
+            plant.postgres.thaw()
+    for process in processes:
+        process.start(wait=False)
+    for process in processes:
+        process.wait_until_ready()
+    plant.finish(job_id)

@@ -1,11 +1,12 @@
 """Prometheus metrics.
 
 Requests and decisions are counted in the process, and summed over the processes of one
-`wearline serve`. Job figures come from the database, so every API process reports the same ones.
+`wearline serve`. The figures of jobs and of the webhook come from the database, so every API
+process reports the same ones.
 """
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from http import HTTPMethod
 from itertools import product
@@ -19,7 +20,8 @@ from prometheus_client.process_collector import ProcessCollector
 from prometheus_client.registry import Collector
 
 from wearline.engine.models.decisions import Step
-from wearline.store import jobs
+from wearline.settings import Settings
+from wearline.store import jobs, webhook
 from wearline.store.database import UNAVAILABLE, Database
 from wearline.workers.kinds import Kind
 
@@ -55,13 +57,22 @@ def count_decisions(actions: Iterable[str]) -> None:
         _BY_ACTION[action].inc(count)
 
 
-def exposition(database: Database) -> bytes:
+def stored(database: Database, settings: Settings) -> list[Metric]:
+    """The metrics that come from the database. There are none while it is unavailable."""
+    try:
+        found = [*_of_jobs(jobs.census(database))]
+        return [*found, *_of_webhook(webhook.status(database))] if settings.webhook_url else found
+    except UNAVAILABLE:
+        return []
+
+
+def exposition(from_database: Sequence[Metric]) -> bytes:
     registry = CollectorRegistry()
     if SHARED_DIRECTORY in os.environ:
         MultiProcessCollector(registry)  # type: ignore[no-untyped-call]
     else:
         registry.register(_OWN)
-    registry.register(_Jobs(database))
+    registry.register(_Stored(from_database))
     return generate_latest(registry)
 
 
@@ -70,26 +81,32 @@ def _latency(method: str, route: str, status: int) -> Histogram:
     return _LATENCY.labels(method, route, status)
 
 
-class _Jobs(Collector):
-    def __init__(self, database: Database) -> None:
-        self._database = database
+class _Stored(Collector):
+    def __init__(self, metrics: Sequence[Metric]) -> None:
+        self._metrics = metrics
 
     def collect(self) -> Iterator[Metric]:
-        try:
-            census = jobs.census(self._database)
-        except UNAVAILABLE:
-            census = None
-        yield GaugeMetricFamily("wearline_database_up", "1 if it answers.", int(bool(census)))
-        if not census:
-            return
-        yield GaugeMetricFamily("wearline_jobs_queued", "Jobs waiting for a worker.", census.queued)
-        yield GaugeMetricFamily("wearline_jobs_running", "Jobs being worked on.", census.running)
-        yield GaugeMetricFamily(
-            "wearline_oldest_queued_job_seconds", "Age of the oldest queued job.", census.oldest
-        )
-        finished = CounterMetricFamily(
-            "wearline_jobs_finished", "Jobs that have ended.", labels=["kind", "status"]
-        )
-        for labels in product(get_args(Kind), jobs.FINISHED):
-            finished.add_metric(labels, census.finished.get(labels, 0))
-        yield finished
+        yield GaugeMetricFamily("wearline_database_up", "1 if it answers.", bool(self._metrics))
+        yield from self._metrics
+
+
+def _of_jobs(census: jobs.Census) -> Iterator[Metric]:
+    yield GaugeMetricFamily("wearline_jobs_queued", "Jobs waiting for a worker.", census.queued)
+    yield GaugeMetricFamily("wearline_jobs_running", "Jobs being worked on.", census.running)
+    yield GaugeMetricFamily(
+        "wearline_oldest_queued_job_seconds", "Age of the oldest queued job.", census.oldest
+    )
+    finished = CounterMetricFamily(
+        "wearline_jobs_finished", "Jobs that have ended.", labels=["kind", "status"]
+    )
+    for labels in product(get_args(Kind), jobs.FINISHED):
+        finished.add_metric(labels, census.finished.get(labels, 0))
+    yield finished
+
+
+def _of_webhook(status: webhook.Status) -> Iterator[Metric]:
+    name = "wearline_webhook"
+    yield CounterMetricFamily(f"{name}_delivered", "Changes delivered.", status.delivered)
+    yield GaugeMetricFamily(f"{name}_backlog", "Changes not delivered yet.", status.backlog)
+    yield GaugeMetricFamily(f"{name}_lag_seconds", "Age of the oldest of them.", status.oldest)
+    yield GaugeMetricFamily(f"{name}_failures", "Failed attempts in a row.", status.failures)

@@ -15,7 +15,7 @@ from wearline.engine.errors import InputError
 from wearline.engine.schema import Model
 from wearline.fleet.errors import FleetError, NotFoundError
 from wearline.readers.models import ChoiceError, TooLargeError
-from wearline.store.database import UNAVAILABLE, cause
+from wearline.store.database import UNAVAILABLE, cause, unavailability
 from wearline.validation.fields import FieldError, explain
 
 log = logging.getLogger(__name__)
@@ -114,7 +114,7 @@ def as_problem(request: Request, error: Exception) -> ProblemError:
         return ProblemError(400, "The connection closed before the body had arrived.")
     if isinstance(error, UNAVAILABLE):
         log.warning("The database is unavailable: %s", cause(error))
-        return ProblemError(503, "The database is unavailable. Send the request again shortly.")
+        return ProblemError(503, f"{unavailability(error)} Send the request again shortly.")
     log.error("A request failed.", exc_info=error)
     return ProblemError(
         500, "This is a fault in Wearline. The log has the details under this X-Request-ID."

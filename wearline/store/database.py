@@ -1,5 +1,6 @@
 """Connections and transactions."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,17 +12,10 @@ from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.functions import FunctionElement
 
 from wearline.settings import Settings, StartError
+from wearline.store import postgres
 
 UNAVAILABLE = (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.TimeoutError)
-"""What is raised when the database is down, locked or out of connections."""
-
-_POSTGRESQL_DEFAULTS = {
-    "application_name": "wearline",
-    "connect_timeout": "3",
-    "keepalives_idle": "10",
-    "keepalives_interval": "5",
-    "tcp_user_timeout": "20000",
-}
+"""What is raised when the database is down, silent, read-only, locked or out of connections."""
 
 
 class Now(FunctionElement[float]):
@@ -54,9 +48,13 @@ class Database:
             pool_timeout=10,
             pool_pre_ping=not self.is_sqlite,
             hide_parameters=True,
+            # The row locks are written for this level, whatever the server's default is.
+            isolation_level=None if self.is_sqlite else "READ COMMITTED",
         )
-        prepare = _prepare_sqlite if self.is_sqlite else _prepare_postgresql
-        sa.event.listen(self.engine, "connect", prepare)
+        if self.is_sqlite:
+            sa.event.listen(self.engine, "connect", _prepare_sqlite)
+        else:
+            postgres.prepare(self.engine)
 
     @classmethod
     def from_settings(cls, settings: Settings) -> Self:
@@ -94,15 +92,35 @@ class Database:
         with self.engine.begin() as connection:
             if self.is_sqlite:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
+            else:
+                postgres.begin_writing(connection)
             yield connection
 
-    def is_reachable(self) -> bool:
+    def trouble(self) -> str | None:
+        """Why a write would fail now, or None. The trial changes and locks no row."""
         try:
             with self.read() as connection:
-                connection.exec_driver_sql("SELECT 1 FROM alembic_version").all()
-        except (sa.exc.DBAPIError, *UNAVAILABLE):
-            return False
-        return True
+                connection.exec_driver_sql(
+                    "SELECT 1 FROM alembic_version"
+                    if self.is_sqlite
+                    else "UPDATE alembic_version SET version_num = version_num WHERE false"
+                ).close()
+        except (sa.exc.DBAPIError, *UNAVAILABLE) as error:
+            return unavailability(error)
+        return None
+
+    def check_encoding(self) -> None:
+        """Names and notes may hold any character, which only UTF-8 can store."""
+        if self.is_sqlite:
+            return
+        with self.read() as connection:
+            encoding = connection.exec_driver_sql("SHOW server_encoding").scalar_one()
+        if encoding != "UTF8":
+            raise StartError(
+                f"The database {self} has the encoding {encoding}, and Wearline needs UTF8. Make "
+                "one with `createdb --encoding=UTF8 --template=template0 NAME`, and move any "
+                "data into it with pg_dump and pg_restore."
+            )
 
     def close(self) -> None:
         self.engine.dispose()
@@ -118,13 +136,19 @@ def cause(error: Exception) -> str:
     return str(getattr(error, "orig", None) or error).strip().partition("\n")[0]
 
 
+def unavailability(error: Exception) -> str:
+    """What a client may be told about an error in UNAVAILABLE."""
+    is_read_only = re.search("read-?only", cause(error))
+    return f"The database is {'read-only' if is_read_only else 'unavailable'}."
+
+
 def _checked(text: str | sa.URL) -> sa.URL:
     try:
-        url = sa.make_url(text)
+        url = sa.make_url(_with_whole_password(text) if isinstance(text, str) else text)
     except (sa.exc.ArgumentError, ValueError):
         url = sa.URL.create("unknown")
     if url.get_backend_name() in ("postgres", "postgresql"):
-        query = {**_POSTGRESQL_DEFAULTS, **url.query}
+        query = {**postgres.DEFAULTS, **url.query}
         return url.set(drivername="postgresql+psycopg", query=query)
     if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
         return url.set(drivername="sqlite")
@@ -134,13 +158,20 @@ def _checked(text: str | sa.URL) -> sa.URL:
     )
 
 
+def _with_whole_password(url: str) -> str:
+    """SQLAlchemy ends a password at its first @, and would show the rest as part of the host."""
+    if not (found := re.fullmatch(r"(postgres[^:]*://[^:/]*:)([^/?]*@)?(.*)", url, re.DOTALL)):
+        return url
+    start, password, rest = found.groups("")
+    if re.sub(r"\?\w+=.*", "", rest).count("@") > (0 if password else 1):
+        raise StartError(
+            "WEARLINE_DATABASE_URL does not show where its password ends. In the password and "
+            "the database's name, write @ as %40, / as %2F and ? as %3F."
+        )
+    return start + re.sub("@(?=.)", "%40", password) + rest
+
+
 def _prepare_sqlite(connection: Any, _: Any) -> None:
     connection.isolation_level = None  # `write` begins transactions itself
     for pragma in ("busy_timeout = 15000", "synchronous = FULL", "foreign_keys = ON"):
         connection.execute(f"PRAGMA {pragma}")
-
-
-def _prepare_postgresql(connection: Any, _: Any) -> None:
-    # A frozen process must not hold its row locks, and so everyone else, for ever.
-    connection.execute("SET lock_timeout = '15s'; SET idle_in_transaction_session_timeout = '60s'")
-    connection.commit()

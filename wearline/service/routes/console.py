@@ -6,9 +6,9 @@ from pathlib import Path
 
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import JSONResponse, RedirectResponse
-from fastapi.staticfiles import StaticFiles
 
 from wearline.service.examples import FOR_CONSOLE
+from wearline.service.static_files import PackageFiles
 
 router = APIRouter(include_in_schema=False)
 
@@ -42,11 +42,11 @@ def _plotly_folder() -> Path:
     return Path(found.origin).with_name("package_data")
 
 
-_own = StaticFiles(directory=Path(__file__).parents[2] / "console")
-_plotly = StaticFiles(directory=_plotly_folder())
+_own = PackageFiles(directory=Path(__file__).parents[2] / "console")
+_plotly = PackageFiles(directory=_plotly_folder())
 
 
-async def _serve(folder: StaticFiles, name: str, request: Request) -> Response:
+async def _serve(folder: PackageFiles, name: str, request: Request) -> Response:
     response = await folder.get_response(name, request.scope)
     response.headers.update(_HEADERS)
     return response

@@ -11,6 +11,7 @@ from alembic.script import ScriptDirectory
 
 from wearline import __version__
 from wearline.settings import StartError
+from wearline.store import postgres
 from wearline.store.database import Database, cause
 
 _LOCK = int.from_bytes(b"wearline")
@@ -22,6 +23,7 @@ def migrate(database: Database) -> bool:
     config.set_main_option("script_location", str(Path(__file__).parent).replace("%", "%%"))
     scripts = ScriptDirectory.from_config(config)
     try:
+        database.check_encoding()
         with database.read() as connection:
             current = _is_current(database, connection, scripts)
         if database.is_sqlite:
@@ -30,7 +32,7 @@ def migrate(database: Database) -> bool:
             return False
         with database.write() as connection:
             if not database.is_sqlite:
-                connection.exec_driver_sql("SET LOCAL lock_timeout = 0")
+                postgres.wait_without_limit(connection)
                 connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_LOCK)))
             if _is_current(database, connection, scripts):
                 return False
