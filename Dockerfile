@@ -21,7 +21,8 @@ RUN wearline compile
 
 VOLUME /var/lib/wearline
 EXPOSE 8000
+# The empty ProxyHandler keeps the check away from any http_proxy.
 HEALTHCHECK --interval=10s --timeout=5s --start-period=180s \
-    CMD ["python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/ready')"]
+    CMD ["python", "-c", "import urllib.request as r; r.build_opener(r.ProxyHandler({})).open('http://127.0.0.1:8000/ready')"]
 # Refuses to start without WEARLINE_API_KEYS.
 CMD ["wearline", "serve", "--host", "0.0.0.0"]

@@ -23,6 +23,9 @@ services:
       <<: *environment
       WEARLINE_API_KEYS: ${WEARLINE_API_KEYS:?set WEARLINE_API_KEYS in .env}
       WEARLINE_READ_ONLY_API_KEYS: ${WEARLINE_READ_ONLY_API_KEYS:-}
+      WEARLINE_ROOT_PATH: ${WEARLINE_ROOT_PATH:-}
+      WEARLINE_WEBHOOK_URL: ${WEARLINE_WEBHOOK_URL:-}
+      WEARLINE_WEBHOOK_SECRET: ${WEARLINE_WEBHOOK_SECRET:-}
     ports:
       - "${HOST_ADDRESS:-127.0.0.1}:${PORT:-8000}:8000"
     healthcheck:
@@ -30,7 +33,7 @@ services:
         - CMD
         - python
         - -c
-        - import urllib.request as r; r.urlopen('http://127.0.0.1:8000/ready')
+        - "import urllib.request as r; r.build_opener(r.ProxyHandler({})).open('http://127.0.0.1:8000/ready')"
       interval: 10s
       timeout: 5s
       start_period: 180s

@@ -105,3 +105,18 @@ def test_wrong_addresses_and_parameters(client):
     assert "status?" in refusal(client.get("/jobs?statu=queued"))["statu"]
     assert list(refusal(client.get("/jobs?cursor=x"))) == ["cursor"]
     assert list(refusal(client.get("/jobs/1?wait=nan"))) == ["wait"]
+
+
+@pytest.mark.parametrize("path", ["/plans/absent", "/assets/absent", "/decide", "/health", "/docs"])
+def test_a_405_allows_just_the_methods_that_are_not_refused(client, path):
+    response = client.patch(path)
+    refusal(response, 405)
+    methods = ("DELETE", "GET", "HEAD", "POST", "PUT")
+    taken = [method for method in methods if client.request(method, path).status_code != 405]
+    assert response.headers["Allow"].split(", ") == taken
+
+
+@pytest.mark.parametrize("path", ["/health", "/ready"])
+def test_the_probes_answer_head(client, path):
+    response = client.head(path)
+    assert (response.status_code, response.content) == (200, b"")

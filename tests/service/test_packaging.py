@@ -11,7 +11,7 @@ import pytest
 import yaml
 
 from tests.support.live import Server
-from tests.support.processes import ROOT, until
+from tests.support.processes import ROOT, free_port, until
 from wearline.settings import Settings
 
 pytestmark = pytest.mark.slow
@@ -72,3 +72,10 @@ def test_the_image_copies_files_that_exist_and_runs_as_a_user():
             assert f"!{source}" in included
     assert re.findall(r"^USER (\w+)", DOCKERFILE, re.MULTILINE) == ["wearline"]
     assert json.loads(DOCKERFILE.rpartition("\nCMD ")[2])[:2] == ["wearline", "serve"]
+
+
+def test_the_health_check_goes_past_a_proxy(server):
+    check = COMPOSE["services"]["api"]["healthcheck"]["test"][-1]
+    assert json.dumps(check) in DOCKERFILE
+    command = [sys.executable, "-c", check.replace("http://127.0.0.1:8000", server.url)]
+    subprocess.run(command, env={"http_proxy": f"http://127.0.0.1:{free_port()}"}, check=True)

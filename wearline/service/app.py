@@ -5,13 +5,17 @@ import pkgutil
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from fastapi import FastAPI
+from fastapi import APIRouter, FastAPI
 from fastapi_offline import FastAPIOffline
+from starlette.routing import Mount
+from starlette.staticfiles import StaticFiles
 
 from wearline import __version__
 from wearline.service import problems, routes, specification
 from wearline.service.context import AppContext
 from wearline.service.middleware import RequestMiddleware
+from wearline.service.static_files import PackageFiles
+from wearline.settings import StartError
 
 _DESCRIPTION = """\
 Tells a plant when to inspect, repair or replace equipment that wears.
@@ -40,11 +44,10 @@ def create_app(context: AppContext | None = None) -> FastAPI:
     )
     app.state.context = context
     problems.install(app)
-    found = sorted(module.name for module in pkgutil.iter_modules(routes.__path__))
-    routers = [
-        importlib.import_module(f"{routes.__name__}.{name}").router
-        for name in dict.fromkeys([*_FIRST, *found])
-    ]
+    for route in app.routes:
+        if isinstance(route, Mount) and isinstance(route.app, StaticFiles):  # those of /docs
+            route.app = PackageFiles(directory=route.app.directory)
+    routers = _routers()
     for router in routers:
         app.include_router(router)
     if context:
@@ -52,6 +55,25 @@ def create_app(context: AppContext | None = None) -> FastAPI:
         app.add_middleware(RequestMiddleware, settings=context.settings, routes=every)
     specification.install(app)
     return app
+
+
+def check_root_path(root_path: str) -> None:
+    """A prefix that begins like a route would hide whether the proxy has stripped it."""
+    paths = [getattr(route, "path", "/") for router in _routers() for route in router.routes]
+    taken = {path.split("/")[1] for path in [*paths, "/docs", "/openapi.json"]}
+    if root_path and (first := root_path.split("/")[1]) in taken:
+        raise StartError(
+            f"WEARLINE_ROOT_PATH: /{first} is one of Wearline's own routes. Begin the prefix with "
+            "another name, such as /wearline."
+        )
+
+
+def _routers() -> list[APIRouter]:
+    found = sorted(module.name for module in pkgutil.iter_modules(routes.__path__))
+    return [
+        importlib.import_module(f"{routes.__name__}.{name}").router
+        for name in dict.fromkeys([*_FIRST, *found])
+    ]
 
 
 @asynccontextmanager

@@ -18,7 +18,7 @@ from uvicorn.supervisors import Multiprocess
 
 from wearline import __version__, logs
 from wearline.service import metrics
-from wearline.service.app import create_app
+from wearline.service.app import check_root_path, create_app
 from wearline.service.context import AppContext
 from wearline.settings import Settings, StartError
 from wearline.store.database import Database
@@ -31,6 +31,7 @@ log = logging.getLogger(__name__)
 
 
 def serve(settings: Settings, host: str, port: int, processes: int, allow_no_keys: bool) -> None:
+    check_root_path(settings.root_path)
     listener = _bind(host, port, may_be_open=settings.has_keys or allow_no_keys)
     with closing(Database.from_settings(settings)) as database:
         migrate(database)
@@ -52,6 +53,7 @@ def serve(settings: Settings, host: str, port: int, processes: int, allow_no_key
     )
     listener.listen(config.backlog)
     address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+    address += settings.root_path
     workers = "the broker's workers" if settings.broker_url else f"{settings.workers} local workers"
     log.info("Wearline %s is at %s, with its API docs at %s/docs", __version__, address, address)
     log.info("Data is kept in %s. Jobs run on %s.", database, workers)
