@@ -73,6 +73,11 @@ def _serve(settings: Settings, options: argparse.Namespace) -> None:
 
 
 def _worker(settings: Settings, _: argparse.Namespace) -> None:
+    if sys.platform == "win32":
+        raise StartError(
+            "`wearline worker` needs Linux or macOS, because Celery does not support Windows. "
+            "Leave WEARLINE_BROKER_URL unset, and `wearline serve` runs the jobs itself."
+        )
     if not settings.broker_url:
         raise StartError(
             "A worker needs WEARLINE_BROKER_URL, such as redis://localhost:6379/0. "

@@ -1,9 +1,11 @@
 import socket
+import sys
 
 import pytest
 
 from tests.support.live import wearline
 from tests.support.processes import free_port
+from wearline import cli, logs
 
 pytestmark = pytest.mark.slow
 
@@ -41,3 +43,11 @@ def test_a_port_in_use_is_explained(tmp_path):
         done = wearline(tmp_path, "serve", "--port", str(taken.getsockname()[1]))
     assert done.returncode == 1
     assert "Choose another with --host or --port" in done.stderr
+
+
+def test_a_worker_refuses_windows(monkeypatch):
+    monkeypatch.setattr(logs, "configure", lambda _: None)
+    monkeypatch.setattr(sys, "platform", "win32")
+    monkeypatch.setenv("WEARLINE_DATA_DIR", "unused")
+    with pytest.raises(SystemExit, match="Celery does not support Windows"):
+        cli.main(["worker"])

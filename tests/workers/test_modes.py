@@ -1,8 +1,13 @@
 """Jobs end to end, on real processes."""
 
+import psutil
 import pytest
 
+from tests.support import scripted
 from tests.support.live import Server, Worker
+from tests.support.plant import A_MINUTE
+from tests.support.processes import until
+from tests.support.services import Redis, certificate
 from wearline.service.examples import BODIES, READING, SCENARIO
 
 pytestmark = pytest.mark.slow
@@ -38,3 +43,21 @@ def test_the_database_and_the_broker_are_independent_choices(tmp_path, postgres,
     settings = {"broker_url": redis_server.url}
     with Server(tmp_path, **settings) as server, Worker(tmp_path, **settings):
         assert server.result(server.submit("/optimize", body)) == local
+
+
+def test_spawned_children_run_jobs_and_hand_them_back(tmp_path):
+    """As on macOS. The broker uses TLS, so that a worker is also tried with that."""
+    tls = certificate(tmp_path)
+    with Redis(tmp_path, tls) as redis:
+        settings = {"broker_url": f"{redis.url}?ssl_ca_certs={tls[0]}", "drain_time": 0}
+        with (
+            Server(tmp_path, **settings) as server,
+            Worker(tmp_path, command=scripted.SPAWNING, **settings) as worker,
+        ):
+            assert server.result(server.submit("/optimize", scripted.QUICK))["policy"]
+            job_id = server.submit("/optimize", scripted.HELD)
+            ((_, _, pid),) = until(lambda: scripted.attempts(tmp_path, job_id), A_MINUTE)
+            assert "spawn_main" in " ".join(psutil.Process(pid).cmdline())
+            assert worker.stop() == 0
+            assert server.job(job_id)["status"] == "queued"
+            assert any(line.get("job_id") == job_id for line in worker.lines())
