@@ -7,11 +7,13 @@ import pytest
 
 from tests.support.engine import assert_agree, decide, evaluate, optimize
 from tests.support.scenarios import (
+    LEARNING,
     PARAMETRIC,
     PROCESSES,
     in_units,
     random_policy,
     random_scenario,
+    with_real_wear,
 )
 from wearline.engine.policies import compile_rule
 from wearline.engine.policies.rule import is_monitored
@@ -115,3 +117,43 @@ def test_from_nearly_certain_to_very_jumpy_wear(family, scatter, process, short_
     result = evaluate(scenario, policy)
     assert result.error < 0.01 * result.cost_rate
     assert_agree(result, evaluate(scenario, policy, "simulation", seed=1))
+
+
+@pytest.mark.parametrize(("number", "family"), list(enumerate(FAMILIES)))
+def test_with_a_curve_alone_numeric_and_simulated_figures_agree(number, family, short_simulations):
+    rng = np.random.default_rng([2, number])
+    scenario = random_scenario(rng, family, PROCESSES[number % 2], scatter=(3e-3, 0.3))
+    scenario = with_real_wear(rng, scenario, "curve")
+    if family == "optimal":
+        policy = optimize(scenario, family).policy.model_dump(exclude_none=True)
+    else:
+        policy = random_policy(rng, family, scenario)
+    solved = evaluate(scenario, policy)
+    assert solved.method == "numeric"
+    assert_agree(solved, evaluate(scenario, policy, "simulation"))
+
+
+@pytest.mark.parametrize(("number", "family"), list(enumerate([*PARAMETRIC, *LEARNING])))
+def test_under_real_wear_units_and_mirroring_change_nothing(number, family, short_simulations):
+    rng = np.random.default_rng([3, number])
+    scenario = random_scenario(rng, family, PROCESSES[number % 2], scatter=(3e-3, 0.1))
+    scenario, policy = with_real_wear(rng, scenario), random_policy(rng, family, scenario)
+    history = [
+        {"age": 0.2, "level": 0.31},
+        {"age": 0.2, "level": 0.08, "event": "repair"},
+        {"age": 0.4, "level": 0.27},
+    ]
+    reading = {"level": 0.38, "age": 0.5, "history": history}
+    plain, decision = evaluate(scenario, policy), decide(scenario, policy, **reading)
+    assert plain.method == "simulation"
+    units = {"time": 1e6, "level": -1e-4, "money": 1e-6, "origin": 3e-4}
+    moved = in_units(scenario, **units), in_units(policy, **units)
+    result, again = evaluate(*moved), decide(*moved, **in_units(reading, **units))
+    # Rounding may send a simulation down another path, and then only its error bounds the gap.
+    assert result.cost_rate * 1e12 == pytest.approx(plain.cost_rate, abs=3 * plain.error)
+    assert again.action == decision.action
+    assert again.delay == pytest.approx(decision.delay * 1e6, rel=1e-5)
+    assert again.failure_probability == pytest.approx(decision.failure_probability, rel=1e-4)
+    assert again.rul.low == pytest.approx(decision.rul.low * 1e6, rel=1e-5)
+    assert again.estimate.rate_factor == pytest.approx(decision.estimate.rate_factor, rel=1e-6)
+    assert again.estimate.level == pytest.approx(3e-4 - 1e-4 * decision.estimate.level, rel=1e-6)

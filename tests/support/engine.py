@@ -3,7 +3,7 @@
 import pytest
 
 from wearline.engine import api
-from wearline.engine.requests import EvaluateRequest, InlineDecideRequest
+from wearline.engine.requests import EvaluateRequest, InlineDecideRequest, RulRequest
 from wearline.engine.search.requests import CompareRequest, OptimizeRequest, SweepRequest
 
 FIGURES = {
@@ -20,6 +20,10 @@ def unwatched(done):
 def decide(scenario, policy, **reading):
     request = InlineDecideRequest(scenario=scenario, policy=policy, reading=reading)
     return api.Decider(request.scenario, request.policy).decide(request.reading)
+
+
+def remaining_life(scenario, **reading):
+    return api.remaining_life(RulRequest(scenario=scenario, reading=reading))
 
 
 def evaluate(scenario, policy, method="auto", seed=0):

@@ -75,8 +75,8 @@ class Adaptive(Policy):
             work = f"repair if that takes less than {asset.say_about(limit)}, else replace"
         return (
             f"Inspect every {asset.say_period(self.inspection_interval)} until the remaining "
-            f"life's deviation is below {asset.say_about(self.rul_std_threshold)}, wait until survival "
-            f"falls to {say_percent(self.reliability_target)}, then {work}"
+            f"life's deviation is below {asset.say_about(self.rul_std_threshold)}, wait until "
+            f"survival falls to {say_percent(self.reliability_target)}, then {work}"
             f"{say_longest(asset, self.longest_interval).replace(', and', '; visit')}."
         )
 

@@ -86,7 +86,7 @@ def estimate(unit: Unit, rule: Rule, prices: Prices, seed: int, tolerance: float
     rng = np.random.Generator(np.random.SFC64(seed))
     budget, batches = BUDGET, _BATCHES
     if has_controls(unit, rule):
-        budget, batches = BUDGET * (1.5 if is_learning(unit, rule) else 0.4), 2 * _BATCHES
+        budget, batches = BUDGET * (1.0 if is_learning(unit, rule) else 0.4), 2 * _BATCHES
     pilot_effort = budget / 100
     pilot = _interval(*simulate_tallies(unit, rule, rng, pilot_effort, 16), prices)
     figures = prices.figures(pilot.tally)

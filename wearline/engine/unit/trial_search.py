@@ -27,7 +27,7 @@ class TrialSearch(FamilySearch):
         unit = self._asset.unit
         self._effort = simulator.BUDGET / 4e3
         if simulator.is_learning(unit, rules[0]):
-            self._effort *= 7.0 if unit.noise else 5.0
+            self._effort *= 4.0
         elif rules[0].inspection_risk:
             self._effort *= 2.0
 
