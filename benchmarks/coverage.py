@@ -3,7 +3,7 @@
 from collections import Counter
 
 from benchmarks.measure import Row
-from tests.fitting.simulated import codes, fitted, simulate, simulate_repairs, study
+from tests.fitting.simulated import codes, simulate, simulate_repairs, steady, study
 
 GAUGES = {"clean": (0, 0), "noisy": (1, 0), "rounded": (0, 2), "noisy, rounded": (1, 2)}
 EXPECTED = {"failure_level_missing", "gauge_noise"}
@@ -30,12 +30,12 @@ def of_intervals(count=200, assets=10):
                 histories = (
                     simulate(s, process, shape, assets, 20, noise, rounding) for s in seeds
                 )
-                results = [fitted(history, process=process) for history in histories]
+                results = [steady(history, process=process) for history in histories]
                 gauge = {"measurement_std": noise / shape**0.5} if noise else {}
                 yield report(f"{process}, shape {shape}, {name}", results, truth | gauge)
         truth = {"mean_rate": 1, "variance_rate": 0.5, "rate_gain": 0.05, "alpha": 2, "beta": 3}
         for noise in (0, 0.5):
             seeds = range(first, first := first + count)
             histories = (simulate_repairs(seed, process, 2, assets, noise=noise) for seed in seeds)
-            results = [fitted(history, process=process) for history in histories]
+            results = [steady(history, process=process) for history in histories]
             yield report(f"{process}, repairs, noise {noise}", results, truth)

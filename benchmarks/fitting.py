@@ -3,7 +3,7 @@
 from functools import partial
 
 from benchmarks.measure import Row, agree, duration, faster, in_turn, timed
-from tests.fitting.simulated import fitted, simulate
+from tests.fitting.simulated import simulate, steady
 from wearline.readers.fit import fit_body
 from wearline.readers.fit_models import FitParameters
 
@@ -16,7 +16,7 @@ def gamma():
         history = simulate(0, assets=assets, steps=steps)
         ours, theirs = in_turn(
             rounds,
-            partial(fitted, history, process="gamma"),
+            partial(steady, history, process="gamma"),
             partial(GammaProcess.fit, history.time, history.level, history.asset, threshold=1000),
         )
         wear, shape, rate = ours.answer.degradation, theirs.answer.alpha, theirs.answer.beta

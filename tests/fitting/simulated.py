@@ -64,6 +64,10 @@ def fitted(history, **options):
     return fit(history, FitOptions(**options))[0]
 
 
+def steady(history, **options):
+    return fitted(history, model="steady", **options)
+
+
 def codes(result):
     return {warning.code for warning in result.warnings}
 

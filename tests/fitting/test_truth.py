@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.fitting.simulated import codes, fitted, simulate, simulate_repairs, study
+from tests.fitting.simulated import codes, fitted, simulate, simulate_repairs, steady, study
 
 pytestmark = pytest.mark.slow
 
@@ -30,12 +30,12 @@ def test_estimates_are_unbiased_and_intervals_cover(process, shape, gauge):
     truth = {"mean_rate": 1, "variance_rate": 1 / shape}
     if gauge == "noisy":
         truth["measurement_std"] = shape**-0.5
-    assert_honest([fitted(history, process=process) for history in histories], truth)
+    assert_honest([steady(history, process=process) for history in histories], truth)
 
 
 @PROCESSES
 def test_repairs_give_rate_gain_and_their_effect(process):
-    results = [fitted(simulate_repairs(seed, process), process=process) for seed in range(80)]
+    results = [steady(simulate_repairs(seed, process), process=process) for seed in range(80)]
     truth = {"mean_rate": 1, "variance_rate": 0.5, "rate_gain": 0.05, "alpha": 2, "beta": 3}
     assert_honest(results, truth)
 
@@ -43,7 +43,7 @@ def test_repairs_give_rate_gain_and_their_effect(process):
 @PROCESSES
 @pytest.mark.parametrize("gauge", GAUGES)
 def test_a_large_history_finds_its_process(process, gauge):
-    result = fitted(simulate(1, process, 0.7, 400, 40, *GAUGES[gauge]))
+    result = steady(simulate(1, process, 0.7, 400, 40, *GAUGES[gauge]))
     assert [candidate.process for candidate in result.candidates][:1] == [process]
     assert result.degradation.variance_rate == pytest.approx(1 / 0.7, rel=0.1)
     assert result.goodness_of_fit.p_value > 0.05

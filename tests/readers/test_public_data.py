@@ -8,8 +8,9 @@ from wearline.readers.fit import fit_body
 from wearline.readers.fit_models import FitParameters
 
 
-def fit(name, **parameters):
-    return fit_body((DATA / f"{name}.csv").read_bytes(), "", FitParameters(**parameters))
+def fit(name, model="steady", **parameters):
+    body = (DATA / f"{name}.csv").read_bytes()
+    return fit_body(body, "", FitParameters(model=model, **parameters))
 
 
 pytestmark = needs_public_data

@@ -27,14 +27,19 @@ class Cycles:
     """Whether a row's wear is known rather than measured."""
     unrecorded: Flags
     """Whether a row is the first after a probable replacement that the history lacks."""
+    restored: Flags
+    """Whether it is the first after a probable repair that the history lacks."""
     conflicts: Integers
     """Lines whose levels were averaged with others of the same moment."""
     resolution: float
     fuzz: float
     """The error of floating point in a difference of levels."""
 
+    def opens_life(self) -> Flags:
+        return np.asarray(self.rows.opens_asset() | (self.rows.event == REPLACE) | self.unrecorded)
+
     def opens_cycle(self) -> Flags:
-        return np.asarray(self.rows.opens_asset() | (self.rows.event != READING) | self.unrecorded)
+        return np.asarray(self.opens_life() | (self.rows.event != READING) | self.restored)
 
     def left(self) -> Floats:
         """For each row, the wear left by the last maintenance. Failing that, the next reading's."""
@@ -47,7 +52,7 @@ class Cycles:
     def steps(self) -> Steps:
         """In the user's units."""
         rows, opens = self.rows, self.opens_cycle()
-        ends = np.flatnonzero(_ends_step(rows) & ~self.unrecorded)
+        ends = np.flatnonzero(ends_step(rows) & ~opens)
         time = rows.time[ends] - rows.time[ends - 1]
         return Steps(
             time=time,
@@ -58,6 +63,8 @@ class Cycles:
             age=rows.time[ends] - rows.time[_latest(opens)[ends]] - time / 2,
             asset=rows.asset[ends],
             line=rows.line[ends],
+            start=rows.level[ends - 1],
+            life=np.cumsum(self.opens_life())[ends],
         )
 
 
@@ -66,7 +73,7 @@ def _latest(flags: Flags) -> Integers:
     return np.maximum.accumulate(np.where(flags, np.arange(flags.size), 0))
 
 
-def _ends_step(rows: History) -> Flags:
+def ends_step(rows: History) -> Flags:
     measured_before = np.concatenate(([False], ~np.isnan(rows.level[:-1])))
     reading: Flags = rows.event == READING
     return reading & measured_before & ~rows.opens_asset() & ~rows.same_moment()
@@ -93,11 +100,14 @@ def find_cycles(history: History, options: FitOptions) -> Cycles:
     if (stated.sum() > 2 or options.new_level is not None) and not wear[stated].any():
         known |= stated
     rows = replace(rows, level=wear)
-    ends = np.flatnonzero(_ends_step(rows))
+    ends = np.flatnonzero(ends_step(rows))
     measured = ends[~known[ends - 1]]
     resolution = gauge.find_resolution(wear[measured] - wear[measured - 1], fuzz)
-    unrecorded = _returns_to_new(rows, ends, resolution)
-    return Cycles(rows, sign, new_level, is_guess, known, unrecorded, conflicts, resolution, fuzz)
+    unrecorded = returns_to_new(rows, ends, resolution)
+    restored = np.zeros_like(known)
+    return Cycles(
+        rows, sign, new_level, is_guess, known, unrecorded, restored, conflicts, resolution, fuzz
+    )
 
 
 def _start_at_zero(history: History, new_level: float) -> History:
@@ -125,7 +135,7 @@ def _direction(history: History, options: FitOptions) -> float:
                 "at which the unit counts as failed.",
             )
         return math.copysign(1.0, options.failure_level - start)
-    changes = np.diff(history.level)[_ends_step(history)[1:]]
+    changes = np.diff(history.level)[ends_step(history)[1:]]
     # Unrecorded replacements can cancel the total, but not outnumber the steps of wear.
     votes = float(np.sign(changes).sum())
     clear = abs(votes) > min(3 * math.sqrt(changes.size), 0.5 * changes.size)
@@ -143,7 +153,7 @@ def _new_level(history: History, sign: float) -> tuple[float, bool]:
     return sign * float(starts[(starts.size - 1) // 4]), True
 
 
-def _returns_to_new(rows: History, ends: Integers, resolution: float) -> Flags:
+def returns_to_new(rows: History, ends: Integers, resolution: float) -> Flags:
     """Falls to about the new level that are too large for the gauge, and that last."""
     found = np.zeros(rows.level.size, dtype=bool)
     before, after = rows.level[ends - 1], rows.level[ends]

@@ -34,9 +34,11 @@ class _Search:
 
     def __init__(self, kind: int, steps: Steps, gauge: Gauge, with_gain: bool) -> None:
         self.kind, self.steps, self.gauge = kind, steps, gauge
-        self.free = np.array([True, True, gauge.noisy, with_gain])
+        self.free = np.array([True, True, gauge.noisy and not gauge.stated, with_gain])
         self.most_left = float(steps.left.max()) or 1.0
         self.low = np.array([-20.0, math.log(plain.LEAST_VARIANCE), -25.0, -0.9 * with_gain])
+        if gauge.stated:
+            self.low[2] = math.log(gauge.stated)
         self.high = np.where(self.free, [10.0, 15.0, 5.0, 1e4], self.low)
 
     def parameters(self, point: Floats) -> Parameters:
@@ -48,7 +50,7 @@ class _Search:
         self, terms: Terms, point: Floats, count: int, fixed: int | None = None
     ) -> Maximum:
         low, high = self.low.copy(), self.high.copy()
-        if isinstance(terms, Lattice) and self.gauge.noisy:
+        if isinstance(terms, Lattice) and self.free[2]:
             low[2] = max(low[2], math.log(max(terms.least_noise, 1e-3 * terms.spacing)))
             high[2] = max(min(high[2], math.log(12 * terms.spacing)), low[2])
         if fixed is not None:

@@ -1,27 +1,30 @@
 """Fitting the wear model to a history."""
 
 import math
-from dataclasses import replace
+from contextlib import suppress
 from typing import Literal
 
 import numpy as np
 
 from wearline.engine.errors import InputError
-from wearline.engine.fitting import notices, outliers, plots, repairs, suitability
+from wearline.engine.fitting import notices, outliers, plots, real_notices, repairs, suitability
+from wearline.engine.fitting.cleaning import clean_cycles
 from wearline.engine.fitting.cycles import Cycles, find_cycles
 from wearline.engine.fitting.estimating import estimate
-from wearline.engine.fitting.gauge import Gauge, judge_gauge, quiet_gauge
+from wearline.engine.fitting.forecasts import count_misses
+from wearline.engine.fitting.gauge import Gauge, judge_gauge, quiet_gauge, stated_gauge
 from wearline.engine.fitting.history import History, sort
 from wearline.engine.fitting.intervals import intervals
-from wearline.engine.fitting.limits import align
+from wearline.engine.fitting.limits import Spans, align
 from wearline.engine.fitting.models import Candidate, FitOptions, FittedIndicator, WearFit
+from wearline.engine.fitting.real_fit import RealFit
+from wearline.engine.fitting.real_result import as_check, with_real_wear
 from wearline.engine.fitting.steps import Estimate, Parameters, Residuals, Steps
-from wearline.engine.scenario import Degradation, Indicator, Process
+from wearline.engine.fitting.units import PROCESSES
+from wearline.engine.scenario import Degradation, Indicator
 from wearline.engine.schema import LARGEST, Notice
-from wearline.engine.wear.law import GAMMA, INVERSE_GAUSSIAN, KINDS
+from wearline.engine.wear.law import GAMMA, KINDS
 from wearline.engine.wording import say
-
-_PROCESSES: dict[int, Process] = {GAMMA: "gamma", INVERSE_GAUSSIAN: "inverse_gaussian"}
 
 
 class TooFewStepsError(InputError):
@@ -35,15 +38,18 @@ def fit(history: History, options: FitOptions) -> tuple[WearFit, list[tuple[int,
     with np.errstate(all="ignore"):
         history, repeats = sort(history)
         history, options = align(history, options)
-        return _Fitting(find_cycles(history, options), options).result(), repeats
+        if options.model == "steady":
+            return _Fitting(find_cycles(history, options), options, []).result(), repeats
+        cycles, warnings = clean_cycles(history, options)
+        return _Fitting(cycles, options, warnings).result(), repeats
 
 
 class _Fitting:
     """Works in units of a mean step's time and a typical step's wear."""
 
-    def __init__(self, cycles: Cycles, options: FitOptions) -> None:
+    def __init__(self, cycles: Cycles, options: FitOptions, warnings: list[Notice]) -> None:
         self.cycles, self.options = cycles, options
-        self.warnings = notices.on_history(cycles, options)
+        self.warnings = notices.on_history(cycles, options) + warnings
         steps = cycles.steps()
         _check_steps(steps, cycles.fuzz)
         steps, slips = outliers.bridge_slips(steps, cycles.resolution)
@@ -59,20 +65,19 @@ class _Fitting:
             raise InputError(
                 "body", "The levels and times are too far apart in size. Rescale them."
             )
-        self.steps = replace(
-            steps,
-            time=steps.time / time_unit,
-            age=steps.age / time_unit,
-            wear=steps.wear / self.wear_unit,
-            left=steps.left / self.wear_unit,
-        )
+        self.unscaled_steps, self.steps = steps, steps.scaled(time_unit, self.wear_unit)
         self.fuzz = cycles.fuzz / self.wear_unit
-        self.gauge = judge_gauge(self.steps, cycles.resolution / self.wear_unit, self.fuzz)
+        evidence = self.steps, cycles.resolution / self.wear_unit, self.fuzz
+        if options.measurement_std is None:
+            self.gauge = judge_gauge(*evidence)
+        else:
+            self.gauge = stated_gauge(*evidence, options.measurement_std / self.wear_unit)
+        self.kinds = [KINDS[options.process]] if options.process else list(PROCESSES)
 
     def _rank(self) -> list[Estimate]:
         with_gain, warnings = repairs.judge_gain(self.cycles, self.steps)
         ranking, failures = self._try_processes(self.gauge, with_gain)
-        if self.gauge.noisy and self.steps.wear.min() >= 0:
+        if self.gauge.noisy and not self.gauge.stated and self.steps.wear.min() >= 0:
             # No step goes backward, so noise is only a suspicion until the likelihood agrees.
             quiet = quiet_gauge(self.steps, self.gauge.resolution, self.fuzz)
             rivals, their_failures = self._try_processes(quiet, with_gain)
@@ -85,14 +90,14 @@ class _Fitting:
 
     def _try_processes(self, gauge: Gauge, with_gain: bool) -> tuple[list[Estimate], list[Notice]]:
         found, failures = [], []
-        for kind in [KINDS[self.options.process]] if self.options.process else _PROCESSES:
+        for kind in self.kinds:
             try:
                 candidate = estimate(kind, self.steps, gauge, with_gain)
                 if not np.isfinite([candidate.aic, *candidate.errors.values()]).all():
                     raise FloatingPointError("its likelihood is not finite")
                 found.append(candidate)
             except (ArithmeticError, ValueError) as error:
-                message = f"The {_PROCESSES[kind]} process could not be fitted: {error}."
+                message = f"The {PROCESSES[kind]} process could not be fitted: {error}."
                 failures.append(Notice(code="candidate_failed", message=message))
         return sorted(found, key=lambda candidate: candidate.aic), failures
 
@@ -103,7 +108,7 @@ class _Fitting:
     def _candidate(self, found: Estimate) -> Candidate:
         shift, parameters = len(self.steps) * math.log(self.wear_unit), self._unscaled(found)
         return Candidate(
-            process=_PROCESSES[found.kind],
+            process=PROCESSES[found.kind],
             mean_rate=parameters.mean_rate,
             variance_rate=parameters.variance_rate,
             log_likelihood=found.log_likelihood - shift,
@@ -140,19 +145,20 @@ class _Fitting:
         error_variance = found.error_variance(self.gauge.resolution * self.wear_unit)
         repair = repairs.repair_effect(cycles, found, error_variance)
         direction: Literal["rising", "falling"] = "rising" if cycles.sign > 0 else "falling"
+        degradation = Degradation(
+            process=PROCESSES[best.kind],
+            mean_rate=found.mean_rate,
+            variance_rate=found.variance_rate,
+            rate_gain=found.rate_gain,
+        )
         result = WearFit(
-            degradation=Degradation(
-                process=_PROCESSES[best.kind],
-                mean_rate=found.mean_rate,
-                variance_rate=found.variance_rate,
-                rate_gain=found.rate_gain,
-            ),
+            degradation=degradation,
             indicator=FittedIndicator(
                 new_level=cycles.new_level, failure_level=options.failure_level, unit=None
             ),
             time_unit=options.time_unit,
             direction=direction,
-            measurement_std=found.noise,
+            measurement_std=options.measurement_std or found.noise,
             resolution=float(f"{cycles.resolution:.6g}") or None,
             likelihood="plain" if self.gauge.is_exact else "gauge",
             repair_effect=repair.effect,
@@ -162,10 +168,32 @@ class _Fitting:
             goodness_of_fit=plots.check_fit(
                 best.kind, self.steps, best.parameters, self.gauge.resolution
             ),
-            plot=plots.plot(best.kind, cycles, found.mean_rate, found.variance_rate),
+            plot=plots.plot(degradation, cycles),
         )
+        result = self._beyond_steady(result, best._replace(parameters=found))
         result.warnings = notices.on_fit(result, self.steps) + self.warnings + repair.warnings
         result.warnings += _check_scale(result)
+        return result
+
+    def _beyond_steady(self, steady: WearFit, best: Estimate) -> WearFit:
+        """Try the real-wear model, unless the user declines it or there is no trend to refine."""
+        cycles, options, steps = self.cycles, self.options, self.unscaled_steps
+        if options.model == "steady" or steady.intervals["mean_rate"][0] == 0:
+            with suppress(ArithmeticError, ValueError):
+                steady.forecast_check = as_check(count_misses([(steps, steady.degradation, 0.0)]))
+            if options.model != "steady":
+                steady.indicator.measurement_std = steady.measurement_std
+            return steady
+        resolution = self.gauge.resolution * self.wear_unit
+        gauge = Gauge(resolution, self.gauge.noisy, options.measurement_std)
+        spans = Spans.of(cycles, options)
+        try:
+            real = RealFit(steps, gauge, best, self.kinds, spans)
+            result = with_real_wear(steady, real, cycles)
+        except (ArithmeticError, ValueError):
+            self.warnings.append(real_notices.NOT_FITTED)
+            return steady
+        self.warnings = real_notices.revised(self.warnings, result, real, spans)
         return result
 
     def _check_direction(self) -> None:

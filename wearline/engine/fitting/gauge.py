@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wearline.engine.errors import InputError
 from wearline.engine.fitting.steps import Steps
 from wearline.engine.jit import Floats
 
@@ -15,6 +16,8 @@ class Gauge(NamedTuple):
     resolution: float = 0.0
     """The rounding that the likelihood allows for; 0 where it is too fine to matter."""
     noisy: bool = False
+    stated: float | None = None
+    """The deviation of its error, where the user gave it."""
 
     @property
     def is_exact(self) -> bool:
@@ -63,6 +66,22 @@ def judge_gauge(steps: Steps, resolution: float, fuzz: float) -> Gauge:
     if suspected or steps.wear.min() < -fuzz:
         return Gauge(resolution, True)
     return quiet_gauge(steps, resolution, fuzz)
+
+
+def stated_gauge(steps: Steps, resolution: float, fuzz: float, error: float) -> Gauge:
+    """The gauge as the user describes it, unless the steps plainly contradict that."""
+    backward = steps.wear < -fuzz
+    allowed = 6 * error + (resolution if error else 0.0)
+    if backward.any() and np.median(steps.wear[backward]) < -allowed:
+        raise InputError(
+            "measurement_std",
+            f"The level goes backward, as at line {steps.line[steps.wear.argmin()]}, by far more "
+            "than a gauge with this error explains. Check its unit, or leave measurement_std out "
+            "to have it estimated.",
+        )
+    if error > 1e-9 or backward.any():
+        return Gauge(resolution, True, error)
+    return quiet_gauge(steps, resolution, fuzz)._replace(stated=0.0)
 
 
 def quiet_gauge(steps: Steps, resolution: float, fuzz: float) -> Gauge:

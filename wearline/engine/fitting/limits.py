@@ -2,12 +2,44 @@
 
 from collections import Counter
 from dataclasses import replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from wearline.engine.fitting.cycles import Cycles
 from wearline.engine.fitting.history import History
 from wearline.engine.fitting.models import FitOptions
+from wearline.engine.fitting.steps import Steps
 from wearline.engine.jit import Floats
+
+
+class Spans(NamedTuple):
+    """The wear from new to failure."""
+
+    common: float | None
+    own: Floats
+    """One entry an asset; infinite where it is unknown."""
+
+    @classmethod
+    def of(cls, cycles: Cycles, options: FitOptions) -> Self:
+        rows, count = cycles.rows, len(cycles.rows.names)
+        new = _filled(rows.new_level, cycles.new_level, count)
+        own = cycles.sign * (_filled(rows.failure_level, options.failure_level, count) - new)
+        common = None
+        if options.failure_level is not None:
+            common = abs(options.failure_level - cycles.new_level) or None
+            own = np.where(own > 0, own, common or np.inf)
+        return cls(common, np.where(own > 0, own, np.inf))
+
+    def before_failure(self, steps: Steps, noise: float) -> Steps:
+        """The steps of each cycle until it first passes failure, unless too few would be left.
+
+        How a failed unit goes on wearing says little about a running one.
+        """
+        cycle, is_past = np.cumsum(steps.first), steps.start > self.own[steps.asset] + 3 * noise
+        failed = np.maximum.accumulate(np.where(is_past, cycle, 0))
+        places = np.flatnonzero(failed < cycle)
+        return steps.take(places) if places.size >= min(len(steps), 30) else steps
 
 
 def align(history: History, options: FitOptions) -> tuple[History, FitOptions]:

@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from wearline.engine.scenario import Degradation, Process, RepairEffect, TimeUnit
-from wearline.engine.schema import Model, NonNegative, Number, Result
+from wearline.engine.schema import Model, NonNegative, Number, Result, is_unused
 
 
 class FitOptions(Model):
@@ -34,6 +34,8 @@ class FittedIndicator(Model):
     """As given. A history cannot tell it."""
     unit: str | None = Field(examples=["mm"])
     """The unit of measure, where the file gives it."""
+    measurement_std: float = Field(0.0, examples=[0.05], exclude_if=is_unused)
+    """The whole error of a reading, with rounding. Absent if none shows, or if model=steady."""
 
 
 class Candidate(Model):
@@ -49,6 +51,45 @@ class Candidate(Model):
     """Of all steps, as a density in the level's unit."""
     aic: float = Field(examples=[-135.3])
     """Akaike's criterion. Lower is better; a gap under 2 means little."""
+
+
+class TriedModel(Model):
+    """One model that model=auto tried."""
+
+    process: Process = Field(examples=["gamma"])
+    """The law of the wear."""
+    curve_points: int = Field(examples=[3])
+    """The number of fitted points of its speed curve; 0 if it has none."""
+    has_spread: bool = Field(examples=[True])
+    """Whether units differ in rate."""
+    has_noise: bool = Field(examples=[False])
+    """Whether readings have an error."""
+    log_likelihood: float = Field(examples=[81.2])
+    """Of the steps that the search used. Compare it only within this list."""
+    score: float = Field(examples=[-158.7])
+    """-2 times that, plus a penalty for each addition to the steady model. The lowest wins."""
+
+
+class AssetRate(Model):
+    """How fast one asset wears, by the readings since it was last replaced."""
+
+    asset: str = Field(examples=["P-101"])
+    """The asset's name."""
+    rate_factor: float = Field(examples=[1.4])
+    """Its rate as a multiple of mean_rate."""
+    rate_factor_interval: tuple[float, float] = Field(examples=[[1.1, 1.8]])
+    """The 5% and 95% quantiles of that factor."""
+
+
+class ForecastCheck(Model):
+    """Later readings beside the 90% bands that were forecast for them from earlier ones."""
+
+    count: int = Field(examples=[60])
+    """The number of forecasts."""
+    faster_share: float = Field(examples=[0.05])
+    """The share with more wear than the band allowed. About 0.05 is right."""
+    slower_share: float = Field(examples=[0.03])
+    """The share with less."""
 
 
 class GoodnessOfFit(Model):
@@ -124,7 +165,13 @@ class WearFit(Result):
     intervals: dict[str, tuple[float, float]] = Field(examples=[{"mean_rate": [0.0014, 0.0018]}])
     """The 95% interval of each estimated parameter, by its name."""
     candidates: list[Candidate]
-    """Each fitted process, best first."""
+    """The steady model with each fitted process, best first."""
+    models: list[TriedModel] = Field(default_factory=list)
+    """Each model that model=auto tried, best first."""
+    asset_rates: list[AssetRate] = Field(default_factory=list)
+    """Up to 20,000 assets, fastest first. Empty unless the model has a rate_spread."""
+    forecast_check: ForecastCheck | None = None
+    """Whether the model's forecasts came true. Null if the model is too extreme to forecast."""
     steps: int = Field(examples=[240])
     """The number of steps between successive readings on which the fit rests."""
     goodness_of_fit: GoodnessOfFit

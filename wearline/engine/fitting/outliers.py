@@ -25,7 +25,7 @@ def bridge_slips(steps: Steps, resolution: float) -> tuple[Steps, list[Notice]]:
     slips[1:] &= ~slips[:-1]
     said = []
     if slips.any() and len(steps) - slips.sum() >= 2:
-        lines, steps = steps.line[slips], _join(steps, slips)
+        lines, steps = steps.line[slips], steps.joined(slips)
         said.append(
             f"The level at line {listed(lines, lines.size)} is far from those before and after "
             "it, as from a slip of the pen. The steps on both sides were joined into one."
@@ -52,7 +52,7 @@ def bridge_stalls(steps: Steps, resolution: float, fuzz: float) -> tuple[Steps, 
     lines, misses = steps.line[stalls], steps.misses()
     copied = stalls[:-1] & ~stalls[1:] & ~steps.first[1:]
     copied = np.append(copied & (np.abs(misses[:-1] + misses[1:]) < np.abs(misses[1:])), False)
-    rest = _join(steps, copied).take(np.flatnonzero(~stalls[~copied]))
+    rest = steps.joined(copied).take(np.flatnonzero(~stalls[~copied]))
     rest = replace(rest, time=rest.time * steps.time.sum() / rest.time.sum())
     message = (
         f"The level stands still at line {listed(lines, lines.size)}, more exactly than wear or "
@@ -76,15 +76,3 @@ def _stalled(steps: Steps, resolution: float, fuzz: float) -> Flags:
         chances = special.gammainc(shapes / (4 if common else 1), sizes[tiny] / wear_unit)
         tiny[tiny] = chances * len(steps) < 1e-3
     return tiny
-
-
-def _join(steps: Steps, flagged: Flags) -> Steps:
-    """Add each flagged step to the next one."""
-    heads = np.flatnonzero(~np.roll(flagged, 1))
-    return replace(
-        steps.take(np.flatnonzero(~flagged)),
-        time=np.add.reduceat(steps.time, heads),
-        wear=np.add.reduceat(steps.wear, heads),
-        first=steps.first[heads],
-        exact=steps.exact[heads],
-    )

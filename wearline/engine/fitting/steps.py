@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -32,6 +32,10 @@ class Steps:
     asset: Integers
     line: Integers
     """Where the reading at its end stands in the file."""
+    start: Floats
+    """The wear at its start."""
+    life: Integers
+    """A number that rises with each new unit. A repair keeps it."""
 
     def __len__(self) -> int:
         return self.time.size
@@ -44,6 +48,32 @@ class Steps:
         part = type(self)(*(getattr(self, field.name)[places] for field in fields(self)))
         part.first[np.diff(places, prepend=-2) != 1] = True
         return part
+
+    def joined(self, flagged: Flags) -> Self:
+        """Add each flagged step to the next one."""
+        heads = np.flatnonzero(~np.roll(flagged, 1))
+        return replace(
+            self.take(np.flatnonzero(~flagged)),
+            time=np.add.reduceat(self.time, heads),
+            wear=np.add.reduceat(self.wear, heads),
+            first=self.first[heads],
+            exact=self.exact[heads],
+            start=self.start[heads],
+        )
+
+    def scaled(self, time_unit: float, wear_unit: float) -> Self:
+        return replace(
+            self,
+            time=self.time / time_unit,
+            age=self.age / time_unit,
+            wear=self.wear / wear_unit,
+            left=self.left / wear_unit,
+            start=self.start / wear_unit,
+        )
+
+    def life_numbers(self) -> Integers:
+        """Each step's life, counted from 0 without gaps."""
+        return np.cumsum(np.diff(self.life, prepend=self.life[0]) != 0)
 
 
 class Parameters(NamedTuple):
