@@ -22,6 +22,7 @@ _THREADS = anyio.CapacityLimiter(16)
 """Apart from those of other requests, which may all be waiting for the database."""
 
 _Answer = TypeVar("_Answer")
+_Fallback = TypeVar("_Fallback")
 
 
 class Health(Model):
@@ -56,12 +57,12 @@ async def ready(context: Context) -> Health:
 @router.get("/metrics", summary="Prometheus metrics", response_class=PlainTextResponse)
 async def get_metrics(context: Context) -> PlainTextResponse:
     """Latency by route, decisions by action, the job queue, job outcomes and the webhook."""
-    stored = await _promptly(lambda: metrics.stored(context.database, context.settings), [])
+    stored = await _promptly(lambda: metrics.stored(context.database, context.settings), ())
     text = await anyio.to_thread.run_sync(metrics.exposition, stored, limiter=_THREADS)
     return PlainTextResponse(text, media_type=CONTENT_TYPE_PLAIN_0_0_4)
 
 
-async def _promptly(ask: Callable[[], _Answer], otherwise: _Answer) -> _Answer:
+async def _promptly(ask: Callable[[], _Answer], otherwise: _Fallback) -> _Answer | _Fallback:
     with anyio.move_on_after(_PATIENCE):
         return await anyio.to_thread.run_sync(ask, abandon_on_cancel=True, limiter=_THREADS)
     return otherwise
