@@ -18,6 +18,7 @@ from benchmarks.servers import scratch
 from tests.support.fleet import ADAPTIVE, Asset, changed, day, ok
 from tests.support.live import Server
 from tests.support.services import Postgres
+from wearline.store import tallies
 from wearline.store.database import Database
 from wearline.store.tables import assets, events
 
@@ -46,6 +47,7 @@ def seed(server, url, size):
         for step in range(1, 11):
             source = f"{numbers} CROSS JOIN events t WHERE t.asset = 1 AND t.number = {step}"
             connection.execute(sa.text(copy(events, {"asset": "n"}, source)))
+        tallies.recount(connection)
         if not database.is_sqlite:
             connection.execute(sa.text(f"SELECT setval('assets_serial_seq', {size})"))
             connection.execute(sa.text("ANALYZE"))

@@ -7,19 +7,25 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from tests.support.fleet import ADAPTIVE, PERIODIC, PUMP, THRESHOLD, day
+from tests.support.fleet import ADAPTIVE, HALF_LIFE, PERIODIC, PUMP, RISK_BASED, THRESHOLD, day
 from wearline.engine.tracking.events import Report
-from wearline.fleet import assets, plans, recording
+from wearline.fleet import assets, checkpoints, plans, recording, voiding
+from wearline.fleet.admitting import Entry
 from wearline.fleet.catalog import Catalog
 from wearline.fleet.models import AssetRequest, HistoryQuery
-from wearline.fleet.recording import Entry
-from wearline.fleet.worklist import Worklist, WorkQuery
+from wearline.fleet.plan_models import PlanRequest
+from wearline.fleet.worklist import Worklist
+from wearline.fleet.worklist_models import WorkQuery
 
 EXAMPLES = int(os.environ.get("ORDER_EXAMPLES", "25"))
 PLANS = [
     ADAPTIVE,
     THRESHOLD,
     PERIODIC,
+    RISK_BASED,
+    RISK_BASED
+    | {"scenario": RISK_BASED["scenario"] | {"indicator": {"new_level": 12.5, "failure_level": 7}}},
+    HALF_LIFE,
     PERIODIC | {"policy": {"family": "time_based", "replacement_interval": 300}},
     PERIODIC | {"policy": {"family": "continuous", "alarm_level": 8}},
 ]
@@ -33,12 +39,17 @@ readings = st.builds(
     st.one_of(levels, st.sampled_from([6.0, 7.5, 8.5])),
     st.sampled_from([False] * 9 + [True]),
     st.sampled_from([None] * 6 + ["inspection", "maintenance"]),
+    point=st.sampled_from([None, None, "top", "side"]),
 )
 work = st.builds(Report, st.sampled_from(["repair", "replace"]), times, levels)
 
 
+def place(event):
+    return event.time, event.rank, event.point
+
+
 def histories(events):
-    return st.lists(events, min_size=2, max_size=12, unique_by=lambda e: (e.time, e.rank))
+    return st.lists(events, min_size=2, max_size=12, unique_by=place)
 
 
 @pytest.fixture
@@ -47,8 +58,8 @@ def catalog(database):
 
 
 def outcome(catalog, name):
-    asset = assets.get(catalog.database, name)
-    work = Worklist(catalog.database, WorkQuery(plan=name)).page()["items"]
+    asset = assets.get(catalog, name)
+    work = Worklist(catalog, WorkQuery(plan=name, at=day(700))).page()["items"]
     for part in (asset["decision"], *work):
         for own in ("plan", "plan_version", "asset"):
             part.pop(own, None)
@@ -56,39 +67,41 @@ def outcome(catalog, name):
     return asset["state"], asset["decision"], work, [(e["time"], e["kind"]) for e in counted]
 
 
-def begin(catalog, content):
+def begin(catalog, content, installed):
     name = uuid.uuid4().hex
-    plans.save(catalog, name, plans.PlanRequest(**content))
-    assets.save(catalog, name, AssetRequest(plan=name, installed_at=day(0)))
+    plans.save(catalog, name, PlanRequest(**content))
+    if installed:
+        assets.save(catalog, name, AssetRequest(plan=name, installed_at=day(0)))
     return name
 
 
-def check_any_order(catalog, data, contents, events):
+def check_any_order(catalog, data, contents, events, installed=True):
     first, last = data.draw(st.sampled_from(contents)), data.draw(st.sampled_from(contents))
     history = data.draw(histories(events))
-    mistakes = data.draw(st.lists(st.sampled_from(history), max_size=2))
+    mistakes = data.draw(st.lists(st.sampled_from(history[not installed :]), max_size=2))
     repeats = data.draw(st.lists(st.sampled_from(history), max_size=6))
     feed = data.draw(st.permutations(history + repeats))
 
-    tidy = begin(catalog, last)
+    tidy = begin(catalog, last, installed)
     for event in sorted(history, key=lambda event: (event.time, event.rank)):
         if event not in mistakes:
-            assert recording.record(catalog, [Entry(tidy, event)])[0].status == "recorded"
+            [result] = recording.record(catalog, [Entry(tidy, event)], plan=tidy).outcomes
+            assert result.status == "recorded"
 
-    messy, answers = begin(catalog, first), {}
+    messy, answers = begin(catalog, first, installed), {}
     change_at = data.draw(st.integers(1, len(feed)))
     while feed:
         size = data.draw(st.integers(1, 4))
         batch, feed = feed[:size], feed[size:]
-        results = recording.record(catalog, [Entry(messy, event) for event in batch])
+        results = recording.record(catalog, [Entry(messy, e) for e in batch], plan=messy).outcomes
         for event, result in zip(batch, results, strict=True):
-            slot = event.time, event.rank
+            slot = place(event)
             assert result.status == ("repeated" if slot in answers else "recorded")
             assert answers.setdefault(slot, result.answer) == result.answer or event in mistakes
             if event in mistakes:
-                recording.set_void(catalog, messy, result.number, voided=True, reason=None)
+                voiding.set_void(catalog, messy, result.number, voided=True, reason=None)
         if len(feed) < change_at:
-            plans.save(catalog, messy, plans.PlanRequest(**last))
+            plans.save(catalog, messy, PlanRequest(**last))
     assert outcome(catalog, messy) == outcome(catalog, tidy)
 
 
@@ -105,10 +118,28 @@ def test_order_repeats_voids_and_versions_leave_the_same_state(catalog, data):
 
 @ON_ONE_DATABASE
 @given(data=st.data())
-def test_the_same_holds_for_readings_that_seldom_change_the_plan(catalog, data):
-    """Late ones among these are replayed only from the reading before them."""
+def test_the_same_holds_for_readings_that_seldom_change_the_plan(catalog, monkeypatch, data):
+    """With a checkpoint after every other event, from which late ones are replayed."""
+    monkeypatch.setattr(checkpoints, "_EVENTS_APART", 2)
     quiet = st.sampled_from([12.5, 12.0, 11.0, 10.5, 9.5, 9.4, 8.9])
     check_any_order(catalog, data, PLANS, st.builds(Report, st.just("reading"), times, quiet))
+
+
+@ON_ONE_DATABASE
+@given(data=st.data())
+def test_the_same_holds_for_an_asset_that_starts_at_its_first_event(catalog, monkeypatch, data):
+    """With readings minutes apart, and far better than new."""
+    monkeypatch.setattr(checkpoints, "_EVENTS_APART", 2)
+    close = st.builds(
+        lambda n, hours: day(200 * n + hours / 24),
+        st.integers(0, 3),
+        st.sampled_from([0, 0.5, 1.25, 30]),
+    )
+    wild = st.sampled_from([16.0, 14.5, 12.9, 11.0, 9.0, 6.6, 6.0, 0.0])
+    read = st.builds(Report, st.just("reading"), close, wild, point=st.sampled_from([None, "top"]))
+    failed = st.builds(Report, st.just("reading"), close, failed=st.just(True))
+    events = st.one_of(read, read, read, failed, work)
+    check_any_order(catalog, data, PLANS, events, installed=False)
 
 
 parts = st.sampled_from([["bearing"], ["seal"], ["bearing", "seal"]])

@@ -49,12 +49,17 @@ def test_every_change_of_the_next_step_is_told_once(api):
     ok(api.put(f"/plans/{asset.plan}", json=changed(THRESHOLD, "policy", wait=50)))
     ok(asset.put(retired=True))
     ok(asset.put())
+    ok(asset.post("history/1/correct", time=day(290)))
+    api.delete(Asset(api, asset.plan).path).raise_for_status()
     assert feed.news() == [
         ("changed", "late_event", "wait", day(350)),
         ("changed", "voided", "wait", day(400)),
         ("changed", "plan_version", "wait", day(350)),
         ("cancelled", "changed", None, None),
         ("scheduled", "changed", "wait", day(350)),
+        ("changed", "corrected", "wait", day(340)),
+        ("scheduled", "installed", "inspect", day(365)),
+        ("cancelled", "deleted", None, None),
     ]
 
 

@@ -140,8 +140,47 @@ def test_changing_an_asset_keeps_its_history(api):
     assert "PUT /assets" in refused(api.get("/assets/none such/history"), 404)
 
 
-def test_a_date_in_the_future_is_pointed_out(client):
-    asset = Asset(client, PERIODIC)
-    asset.read("2926-01-01", 12)
-    assert codes(asset.get()) == ["future_time"]
-    assert "2926" in asset.read("2026-02-01", 7)["warnings"][-1]["message"]
+def test_an_event_is_corrected_in_one_step(api):
+    asset = Asset(api, PERIODIC)
+    asset.read(day(100), 12)
+    assert "far_past_failure" in codes(asset.read(day(365), 1.21))
+    tried = ok(api.post(f"{asset.path}/history/2/correct?dry_run=true", json={"level": 12.1}))
+    assert asset.get()["decision"]["corrective"]
+    response = asset.post("history/2/correct", level=12.1, reason="Slipped point")
+    assert (ok(response), response.headers["location"]) == (tried, f"{asset.path}/history/3")
+    assert (tried["due_at"], codes(tried)) == (day(730), [])
+    assert ok(asset.post("history/2/correct", level=12.1)) == tried
+    assert ok(asset.post("history/3/correct", level=12.1)) == tried
+
+    assert refused(asset.post("history/3/correct", level=127)) == "level"
+    assert "Event 1" in refused(asset.post("history/3/correct", time=day(100)), 409)
+    assert [(e["level"], e["voided"]) for e in asset.history()] == [
+        (12, False),
+        (1.21, True),
+        (12.1, False),
+    ]
+    assert ok(asset.post("history/3/correct", time=day(50)))["due_at"] == day(465)
+    assert ok(asset.post("history/4/correct", time=day(365))) == tried
+    assert [e["id"] for e in asset.history(voided=False)] == [1, 3]
+
+
+def test_a_dry_run_gives_the_answer_and_stores_nothing(api):
+    asset, body = Asset(api, THRESHOLD), {"time": day(100), "level": 8.5}
+    before = asset.get()
+    tried = api.post(f"{asset.path}/readings?dry_run=true", json=body)
+    assert "location" not in tried.headers
+    assert (asset.get(), asset.history()) == (before, [])
+    assert ok(tried) == asset.read(**body)
+
+
+def test_only_an_asset_without_events_is_deleted(api):
+    empty = Asset(api, PERIODIC)
+    used = Asset(api, empty.plan)
+    used.read(day(1), 12)
+    ok(used.post("history/1/void"))
+    assert "retired" in refused(api.delete(used.path), 409)
+    assert api.delete(empty.path).status_code == 204
+    assert (api.get(empty.path).status_code, api.delete(empty.path).status_code) == (404, 404)
+    assert ok(api.get("/worklist", params={"plan": used.plan}))["total"] == 1
+    assert empty.put().status_code == 201
+    assert [item["cause"] for item in empty.revisions()] == ["installed"]

@@ -12,5 +12,7 @@ def test_the_connector_example_runs_and_can_be_run_again(server):
     assert first.returncode == 0, first.stderr
     assert "Maintenance begins at 7.9 mm" in first.stdout
     assert first.stdout.count("overdue") == 2
+    for order in ("Raise an order", "Move the order", "Cancel the order"):
+        assert first.stdout.count(order) == 1
     assert second.stdout == first.stdout
     assert first.stdout in (ROOT / "docs" / "cmms.md").read_text(encoding="utf-8")

@@ -29,12 +29,18 @@ class ByHand:
     def __init__(self, client, content):
         self.asset, self.content = Asset(client, content), content
         self.left, self.replaced_at, self.actions = 12.7, START, []
+        self.history = []
         self.check(self.asset.first, day(0), level=12.7)
 
-    def check(self, decision, time, **reading):
+    def check(self, decision, time, event=None, **reading):
         age = (datetime.fromisoformat(time) - self.replaced_at) / timedelta(days=1)
         reading |= {"time": time, "age": age, "level_after_maintenance": self.left}
+        row = {"age": age, "level": reading["level"], "event": event}
+        reading["history"] = self.history + [row] * (event == "repair")
+        self.history.append(row)
         stateless = ok(self.asset.client.post("/decide", json=self.content | {"reading": reading}))
+        for name, value in stateless.pop("estimate").items():
+            assert decision["estimate"][name] == pytest.approx(value, rel=1e-12)
         assert {name: decision[name] for name in stateless} == stateless
         assert self.asset.get()["decision"] == decision
         self.last = decision
@@ -49,8 +55,9 @@ class ByHand:
         moment = datetime.fromisoformat(self.last["due_at"]) + timedelta(days=3)
         time, action, self.left = moment.isoformat(), self.last["action"], level
         if action == "replace":
-            self.replaced_at = moment
-        self.check(self.asset.maintain(time, action, level_after=level), time, level=level)
+            self.replaced_at, self.history = moment, []
+        decision = self.asset.maintain(time, action, level_after=level)
+        self.check(decision, time, "repair" if action == "repair" else None, level=level)
 
 
 def test_a_life_across_a_kill_and_on_two_processes(live, tmp_path):

@@ -1,6 +1,7 @@
 import uuid
 
 import pytest
+from pydantic_core import to_jsonable_python
 
 from tests.support.fleet import (
     ADAPTIVE,
@@ -14,7 +15,18 @@ from tests.support.fleet import (
     ok,
     refused,
 )
+from tests.support.processes import until
+from wearline.engine.tracking.events import Report
+from wearline.fleet import following, plans, recording
+from wearline.fleet.admitting import Entry
+from wearline.fleet.catalog import Catalog
+from wearline.fleet.plan_models import PlanRequest
+from wearline.fleet.snapshot import standing_assets
+from wearline.fleet.worklist import Worklist
+from wearline.fleet.worklist_models import WorkQuery
 from wearline.service.examples import SCENARIO
+from wearline.store import tables, tallies
+from wearline.workers.follower import Follower
 
 
 def test_each_change_makes_a_version(api):
@@ -112,6 +124,12 @@ def test_a_plan_is_made_from_a_job(server, client):
         refused(client.put("/plans/compared", json={"job": job, "family": "adaptive"})) == "family"
     )
     assert refused(client.put("/plans/compared", json={"job": "none"})) == "job"
+    same, proof = {part: chosen[part] for part in PERIODIC}, {"forecasts": {"count": 3}}
+    assert refused(client.put("/plans/compared", json=same | {"backtest": job})) == "backtest"
+    ok(client.put("/plans/compared", json=same | {"backtest": proof}))
+    kept = ok(client.get("/plans/compared"))
+    assert (kept["version"], kept["backtest"]) == (chosen["version"], proof)
+    assert kept["comparison"] == server.result(job)
 
     job = server.submit("/optimize", {"scenario": SCENARIO, "family": "optimal"})
     table = {"scenario": SCENARIO, "policy": server.result(job)["policy"]}
@@ -124,3 +142,90 @@ def test_a_plan_is_made_from_a_job(server, client):
 def test_an_unfinished_job_makes_no_plan(live, api):
     job = live.submit("/optimize", {"scenario": SCENARIO, "family": "periodic"})
     assert "queued" in refused(api.put("/plans/early", json={"job": job}), 409)
+
+
+def test_a_plan_in_hours_can_go_by_a_meter(api):
+    hours = changed(PERIODIC, "scenario", time_unit="hour")
+    asset = Asset(api, hours)
+    assert "clock" in asset.post("readings", time=250, level=12).json()["errors"][0]["message"]
+    path, by_meter = f"/plans/{asset.plan}", hours | {"clock": "meter"}
+    assert ok(api.get(path))["clock"] == "calendar"
+    assert "delete the assets" in refused(api.put(path, json=by_meter), 409)
+    api.delete(asset.path).raise_for_status()
+    assert ok(api.put(path, json=by_meter))["clock"] == "meter"
+    decision = Asset(api, asset.plan, installed_at=0).read(250, 12)
+    assert (decision["due_at"], decision["due_meter"]) == (None, 615)
+    assert '"clock": "meter"' in refused(api.put(path, json=hours), 409)
+    in_km = changed(PERIODIC, "scenario", time_unit="km") | {"clock": "calendar"}
+    assert refused(api.put(path, json=in_km)) == "clock"
+
+
+def test_a_deleted_plans_versions_are_never_used_again(api):
+    asset = Asset(api, PERIODIC)
+    path, asked = f"/plans/{asset.plan}", {"plan": asset.plan, "reading": {"level": 12}}
+    assert asset.id in refused(api.delete(path), 409)
+    ok(asset.put(plan=new_plan(api, PERIODIC)))
+    assert api.delete(path).status_code == 204
+    assert (api.get(path).status_code, api.delete(path).status_code) == (404, 404)
+    assert refused(api.post("/decide", json=asked | {"plan_version": 1})) == "plan"
+    again = api.put(path, json=changed(PERIODIC, "policy", inspection_interval=30))
+    assert (again.status_code, ok(again)["version"]) == (201, 2)
+    assert ok(api.post("/decide", json=asked))["delay"] == 30
+
+
+def test_many_assets_follow_in_the_background_and_another_process_carries_on(database, monkeypatch):
+    monkeypatch.setattr(following, "AT_ONCE", 5)
+    monkeypatch.setattr(following, "_ASSETS_A_TURN", 3)
+    catalog = Catalog(database)
+    plans.save(catalog, "pipe", PlanRequest(**PERIODIC))
+    entries = [Entry(f"P-{n}", Report("reading", day(0), 12.0)) for n in range(8)]
+    recording.record(catalog, entries, plan="pipe")
+    sooner = PlanRequest(**changed(PERIODIC, "policy", inspection_interval=30))
+    plan, _ = plans.save(catalog, "pipe", sooner)
+    assert (plan["assets"], plan["assets_behind"], plan["progress"]) == (8, 8, 0)
+    assert [each.decision["delay"] for each in standing_assets(catalog)] == [30] * 8
+
+    following.update(catalog, next(following.outstanding(catalog)))  # and then it is cut off
+    late = recording.record(catalog, [Entry("P-7", Report("reading", day(0.5), 12.0))])
+    assert late.accounts["P-7"].listing.plan_version == 2
+    assert plans.get(database, "pipe", None)["progress"] == 0.5
+    assert codes(to_jsonable_python(Worklist(catalog, WorkQuery()).page())) == ["assets_behind"]
+
+    follower = Follower(Catalog(database))
+    follower.start()
+    until(lambda: plans.get(database, "pipe", None)["progress"] == 1)
+    follower.stop()
+    page = Worklist(catalog, WorkQuery(due_before=day(31))).page()
+    assert (page["warnings"], page["total"], len(page["items"])) == ([], 8, 8)
+    with database.write() as connection:
+        tallies.prune(connection)
+        kept = sorted(connection.execute(tables.tallies.select()))
+        tallies.recount(connection)
+        assert sorted(connection.execute(tables.tallies.select())) == kept
+
+
+def test_a_plan_keeps_the_warnings_of_its_fit(api):
+    rows = [f"A,{day(100 * n)},{level}" for n, level in enumerate([12.7, 12.5, 12.45, 12.1, 11.9])]
+    history = "\n".join(["asset,time,level", *rows, "A,never,1"])
+    fit = ok(api.post("/fit?failure_level=6.4&new_level=12.7", content=history))
+    said = list(dict.fromkeys(codes(fit)))
+    assert said
+    costs = {k: v for k, v in SCENARIO.items() if k not in ("indicator", "degradation")}
+    pasted = changed(PERIODIC, "scenario", degradation=fit["degradation"])
+    for content in (pasted, PERIODIC | {"scenario": costs, "fit": fit}):
+        asset = Asset(api, content)
+        path = f"/plans/{asset.plan}"
+        plan = ok(api.get(path))
+        assert (codes(plan), plan["fit"], codes(asset.get())) == (said, fit, said)
+        assert codes(asset.read(day(100), 12)) == said
+    slower = changed(plan, "policy", inspection_interval=400)
+    assert codes(ok(api.put(path, json={part: slower[part] for part in PERIODIC}))) == said
+    ok(api.put(path, json=PERIODIC))  # another wear model
+    assert codes(asset.get()["decision"]) == []
+
+
+def test_a_policy_that_leaves_the_unit_failed_is_saved_with_a_warning(client):
+    content = changed(PERIODIC, "scenario", failure_detection="hidden")
+    never = content | {"policy": {"family": "time_based", "replacement_interval": 1e6}}
+    assert codes(Asset(client, content).first) == []
+    assert codes(Asset(client, never).first) == ["left_failed"]

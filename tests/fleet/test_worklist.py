@@ -91,3 +91,34 @@ def test_the_file_suits_excel_and_holds_no_formula(client):
 def test_a_step_at_the_end_of_the_calendar_does_not_break_the_list(client):
     asset = Asset(client, PERIODIC, installed_at="9998-12-31T12:00-12:00")
     assert every(client, "/worklist", plan=asset.plan) == []
+
+
+def test_totals_agree_with_the_items_under_every_filter(api):
+    plan = new_plan(api, THRESHOLD)
+    for number in range(12):  # due dates on both sides of 1970, and of the ends of weeks
+        asset = Asset(api, plan, f"{plan}/{number}", installed_at=day(-11330 + 2 * number))
+        if number % 3 == 0:
+            asset.read(day(-11060 + number), 8.5 if number else 6)
+    ok(asset.put(retired=True))
+    at = day(-10955)
+    for filters in (
+        {},
+        {"overdue": True},
+        {"overdue": False},
+        {"overdue": False, "due_before": day(-10948)},
+        {"due_before": day(-10958), "action": ["inspect", "replace"]},
+    ):
+        for scope in ({"plan": plan}, {"prefix": plan}):
+            asked = filters | scope | {"at": at, "limit": 3}
+            ids = {
+                sort: [item["asset"] for item in every(api, "/worklist", sort=sort, **asked)]
+                for sort in ("due", "risk", "asset")
+            }
+            assert sorted(ids["due"]) == sorted(ids["risk"]) == ids["asset"]
+            assert ok(api.get("/worklist", params=asked))["total"] == len(ids["due"]) > 1
+    for scope in ({"plan": plan}, {"prefix": plan}):
+        totals = ok(api.get("/worklist/totals", params=scope | {"at": at}))
+        counts = [totals[name] for name in ("assets", "total", "failed", "overdue")]
+        assert (counts, totals["due_in_30_days"]) == ([12, 11, 1, 5], 6)
+        assert totals["actions"] == {"inspect": 7, "wait": 3, "repair": 0, "replace": 1}
+    assert refused(api.get("/worklist?at=soon")) == "at"

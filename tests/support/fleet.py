@@ -24,6 +24,26 @@ PERIODIC = {
     "policy": {"family": "periodic", "inspection_interval": 365, "replacement_level": 8},
 }
 
+REAL_WEAR = SCENARIO | {
+    "indicator": SCENARIO["indicator"] | {"measurement_std": 0.15},
+    "degradation": SCENARIO["degradation"]
+    | {
+        "variance_rate": 0.0001,
+        "rate_spread": 0.5,
+        "speed_curve": [{"wear": 0, "speed": 0.7}, {"wear": 6.3, "speed": 1.5}],
+    },
+}
+RISK_BASED = {
+    "scenario": REAL_WEAR,
+    "policy": {
+        "family": "risk_based",
+        "inspection_risk": 0.002,
+        "planning_horizon": 400,
+        "maintenance_risk": 0.01,
+    },
+}
+HALF_LIFE = {"scenario": REAL_WEAR, "policy": {"family": "half_life", "planning_horizon": 400}}
+
 PUMP = {
     "scenario": {
         "time_unit": "day",

@@ -1,9 +1,8 @@
 """Registering assets, and showing them and their histories."""
 
-import time
 from collections.abc import Mapping
 from dataclasses import asdict
-from datetime import datetime
+from functools import partial
 from typing import Any
 
 import sqlalchemy as sa
@@ -12,16 +11,17 @@ from pydantic_core import from_json
 
 from wearline.engine.errors import InputError
 from wearline.engine.tracking.clock import date_at, position, say
-from wearline.engine.tracking.events import Event, Setup, read_event
+from wearline.engine.tracking.events import NO_LIMITS, Event, Limits, Setup, read_event
 from wearline.engine.tracking.state import AssetState
 from wearline.fleet.account import Account, as_stored
+from wearline.fleet.admitting import is_future
 from wearline.fleet.catalog import Catalog, CompiledPlan
 from wearline.fleet.errors import ConflictError
 from wearline.fleet.ledger import Ledger, no_asset, transact
 from wearline.fleet.models import AssetFilter, AssetRequest, HistoryQuery, State
 from wearline.fleet.names import Count, Name, Serial
 from wearline.fleet.paging import PageQuery, page_of, read_cursor
-from wearline.fleet.recording import no_event
+from wearline.fleet.voiding import no_event
 from wearline.store import assets, events
 from wearline.store.database import Database
 
@@ -37,29 +37,42 @@ def save(catalog: Catalog, asset_id: str, request: AssetRequest) -> tuple[Json, 
 
     def work(ledger: Ledger) -> bool:
         plan = ledger.hold_plan(request.plan)
-        setup = _setup(plan, request)
         if account := ledger.open([asset_id]).get(asset_id):
-            _change(ledger, account, plan, setup)
+            _change(ledger, account, plan, _setup(plan, request, account.setup))
         else:
-            ledger.register(Account.new(asset_id, plan, setup))
+            ledger.register(Account.new(asset_id, plan, _setup(plan, request, None)))
         return account is None
 
     is_new = transact(catalog, work)
-    return get(catalog.database, asset_id), is_new
+    return get(catalog, asset_id), is_new
 
 
-def get(database: Database, asset_id: str) -> Json:
-    with database.read() as connection:
-        return _shown(_row(connection, asset_id))
+def delete(catalog: Catalog, asset_id: str) -> None:
+    def work(ledger: Ledger) -> None:
+        account = ledger.open_one(asset_id)
+        if account.event_count:
+            raise ConflictError(
+                "The asset has events on record, and a history is never deleted. To take it off "
+                'the worklist, send it again with "retired": true.'
+            )
+        account.cause = "deleted"
+
+    transact(catalog, work)
 
 
-def page(database: Database, query: AssetFilter) -> Json:
+def get(catalog: Catalog, asset_id: str) -> Json:
+    with catalog.database.read() as connection:
+        return _shown(catalog, connection, _row(connection, asset_id))
+
+
+def page(catalog: Catalog, query: AssetFilter) -> Json:
     after = read_cursor(query.cursor, _AFTER_ID)
-    with database.read() as connection:
+    with catalog.database.read() as connection:
         rows = assets.by_id(
             connection, query.limit + 1, after=after, plan=query.plan, prefix=query.prefix
         )
-    return page_of(rows, query.limit, _shown, lambda row: row["id"])
+        shown = partial(_shown, catalog, connection)
+        return page_of(rows, query.limit, shown, lambda row: row["id"])
 
 
 def history(database: Database, asset_id: str, query: HistoryQuery) -> Json:
@@ -96,20 +109,44 @@ def _row(connection: sa.Connection, asset_id: str) -> sa.RowMapping:
     raise no_asset(asset_id)
 
 
-def _setup(plan: CompiledPlan, request: AssetRequest) -> Setup:
-    installed_at = plan.machine.clock.read(request.installed_at, request.time_zone, "installed_at")
-    try:
-        new = plan.machine.checked(
-            Event("replace", installed_at, request.level, levels=request.levels)
+def _setup(plan: CompiledPlan, request: AssetRequest, before: Setup | None) -> Setup:
+    """A client that knows nothing of own limits must not wipe them, so they stay unless sent."""
+    sent = request.model_dump(include=set(Limits._fields), exclude_unset=True)
+    limits = (before.limits if before else NO_LIMITS)._replace(**sent)
+    level, levels, zone = request.level, request.levels, request.time_zone
+    is_described = level is not None or levels is not None
+    if request.installed_at is not None:
+        installed_at = plan.machine.clock.read(request.installed_at, zone, "installed_at")
+    elif before is None:
+        raise InputError(
+            "installed_at",
+            "Say when the asset began to run. If that is not known, send its readings to POST "
+            "/readings?plan=NAME, which starts it at the first.",
         )
+    else:
+        installed_at = plan.machine.clock.read(before.installed_at, None, "installed_at")
+        zone = zone if "time_zone" in request.model_fields_set else before.time_zone
+        if not is_described:
+            level, levels = before.level, before.levels
+    is_known = (
+        before is None
+        or before.installation_known
+        or is_described
+        or position(installed_at) != position(before.installed_at)
+    )
+    machine = plan.machine.for_asset(limits, is_known)
+    try:
+        new = machine.checked(Event("replace", installed_at, level, levels=levels))
     except InputError as error:
         raise error.renamed("level_after", "level") from None
     return Setup(
         installed_at=installed_at,
         level=new.level,
         levels=new.levels if isinstance(new.levels, dict) else None,
-        time_zone=request.time_zone,
+        time_zone=zone,
         retired=request.retired,
+        installation_known=is_known,
+        **limits._asdict(),
     )
 
 
@@ -128,36 +165,35 @@ def _change(ledger: Ledger, account: Account, plan: CompiledPlan, setup: Setup) 
                 "installed_at. If the asset was exchanged, record a replacement. If the event is "
                 "a mistake, void it.",
             )
-    account.plan, account.setup = plan, setup
-    ledger.redo([account], "changed", setup=setup)
+    account.set_up(plan, setup)
+    ledger.redo([account], "changed")
 
 
-def _shown(row: Mapping[Any, Any]) -> Json:
+def _shown(catalog: Catalog, connection: sa.Connection, row: Mapping[Any, Any]) -> Json:
+    plan = catalog.at(connection, row["plan"], row["plan_version"])
+    setup = Setup.model_validate_json(row["setup"])
     state, warnings = AssetState.model_validate_json(row["state"]), []
     if state.last_event and is_future(state.time):
         message = (
-            f"The latest event is dated {say(state.time)}, in the future, and hides any before "
-            "it. If the date is a mistake, void the event."
+            f"The latest event is dated {say(state.time)}, in the future, and counts as later than "
+            "any that arrive until then. If the date is a mistake, correct or void the event."
         )
         warnings.append({"code": "future_time", "message": message})
     return {
-        "warnings": warnings,
+        "warnings": warnings + [notice.model_dump() for notice in plan.warnings],
         "id": row["id"],
         "plan": row["plan"],
-        **dict(Setup.model_validate_json(row["setup"])),
+        **dict(setup),
         "created_at": date_at(row["created_at"]),
+        "indicator": plan.machine.for_stored(setup).indicator,
         "state": state.model_dump(include=set(State.model_fields)),
         "decision": from_json(row["decision"]),
     }
 
 
-def is_future(moment: object) -> bool:
-    """By more than a time zone could explain."""
-    return isinstance(moment, datetime) and moment.timestamp() > time.time() + 86400
-
-
 def _event(row: Mapping[Any, Any]) -> Json:
     event, decision = asdict(read_event(row["data"])), from_json(row["decision"])
+    del event["limits"], event["ahead"]
     if event["kind"] == "replace" and event["level"] is None:
         event["level"] = decision["reading"].get("level")
     return {

@@ -3,14 +3,17 @@
 import asyncio
 import threading
 from collections import OrderedDict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import sqlalchemy as sa
 from anyio import to_thread
+from pydantic import TypeAdapter
 
 from wearline.engine import api
 from wearline.engine.requests import PolicyRequest
+from wearline.engine.schema import Notice
 from wearline.engine.system_scenario import SystemScenario
+from wearline.engine.tracking.clock import Clock, ClockKind
 from wearline.engine.tracking.machine import Machine
 from wearline.engine.tracking.system import SystemMachine
 from wearline.engine.tracking.unit import UnitMachine
@@ -19,19 +22,31 @@ from wearline.store import assets, plans
 from wearline.store.database import Database
 
 _KEPT = 512
+NOTICES = TypeAdapter(list[Notice])
 
 
 class CompiledPlan:
     """Raises InputError if the policy does not fit the scenario."""
 
-    def __init__(self, name: str, version: int, content: PolicyRequest) -> None:
-        self.name, self.version, self.scenario = name, version, content.scenario
+    def __init__(
+        self,
+        name: str,
+        version: int,
+        content: PolicyRequest,
+        clock: ClockKind | None = None,
+        warnings: Sequence[Notice] = (),
+    ) -> None:
+        self.name, self.version = name, version
+        self.scenario, self.policy = content.scenario, content.policy
+        self.warnings = list(warnings)
+        """They go with each of its decisions."""
         self.decider = api.Decider(content.scenario, content.policy)
         self.machine: Machine = (
             SystemMachine(self.scenario, content.policy.family, self.decider)
             if isinstance(self.scenario, SystemScenario)
-            else UnitMachine(self.scenario, content.policy.family, self.decider)
+            else UnitMachine(self.decider.unit)
         )
+        self.machine.clock = Clock(self.scenario.time_unit, clock)
 
     def misreads(self, other: "CompiledPlan") -> str | None:
         """Why a history recorded under the other plan would mean something else under this."""
@@ -54,6 +69,8 @@ class Catalog:
 
     def __init__(self, database: Database) -> None:
         self.database = database
+        self.is_upgraded = False
+        """Whether no asset is left as release 0.1.0 wrote it. See `following`."""
         self._kept: OrderedDict[tuple[str, int], CompiledPlan] = OrderedDict()
         self._lock = threading.Lock()
         self._unsent: dict[tuple[str, int | None], asyncio.Task[CompiledPlan]] = {}
@@ -65,12 +82,19 @@ class Catalog:
                 self._kept.move_to_end((name, version))
         return plan
 
+    def forget(self, name: str) -> None:
+        with self._lock:
+            for key in [key for key in self._kept if key[0] == name]:
+                del self._kept[key]
+
     def at(self, connection: sa.Connection, name: str, version: int) -> CompiledPlan:
         if plan := self.kept(name, version):
             return plan
         row = stored(connection, name, version)
         content = f'{{"scenario": {row["scenario"]}, "policy": {row["policy"]}}}'
-        plan = CompiledPlan(name, version, PolicyRequest.model_validate_json(content))
+        request = PolicyRequest.model_validate_json(content)
+        warnings = NOTICES.validate_json(row["warnings"] or "[]")
+        plan = CompiledPlan(name, version, request, row["clock"], warnings)
         with self._lock:
             self._kept[name, version] = plan
             if len(self._kept) > _KEPT:
@@ -98,13 +122,12 @@ class Catalog:
         del self._unsent[name, version]
         return await to_thread.run_sync(self.find, name, version)
 
-    def systems_among(self, asset_ids: Collection[str]) -> set[str]:
-        """Those of the assets whose plans are for systems."""
+    def plans_of(self, asset_ids: Collection[str]) -> dict[str, CompiledPlan]:
+        """For each of the assets that exists, the plan that made its decision."""
         with self.database.read() as connection:
             return {
-                asset_id
+                asset_id: self.at(connection, name, version)
                 for asset_id, name, version in assets.plans_of(connection, list(asset_ids))
-                if isinstance(self.at(connection, name, version).machine, SystemMachine)
             }
 
 

@@ -45,7 +45,7 @@ class Change(NextStep):
     kind: Literal["scheduled", "changed", "cancelled"] = Field(examples=["changed"])
     """The asset has come onto the worklist, has another action or due time, or has left it."""
     cause: AnyCause = Field(examples=["event"])
-    """A new latest event, the asset's deletion, or the cause of a revision."""
+    """A new latest event, a correction, the asset's deletion, or the cause of a revision."""
     previous: NextStep | None
     """The step before. Null for scheduled."""
     summary: str | None = Field(examples=["Maintain in 363.8 days"])
@@ -78,9 +78,9 @@ def describe(account: Account) -> str | None:
     change = {
         "asset": account.id,
         "kind": "cancelled" if not after else "changed" if before else "scheduled",
-        "cause": account.cause,
-        **_step(after, decision),
-        "previous": _step(before, from_json(before.decision)) if before else None,
+        "cause": account.cause if account.was else "installed",
+        **next_step(after, decision),
+        "previous": next_step(before, from_json(before.decision)) if before else None,
         "summary": decision.get("summary"),
         "reason": decision.get("reason"),
         "plan": now.plan,
@@ -115,7 +115,7 @@ def due_date(due: float, decision: Mapping[str, Any]) -> datetime:
     return date_at(due, datetime.fromisoformat(decision["due_at"]).tzinfo)
 
 
-def _step(listing: Listing | None, decision: Mapping[str, Any]) -> dict[str, Any]:
+def next_step(listing: Listing | None, decision: Mapping[str, Any]) -> dict[str, Any]:
     if listing is None or listing.due is None:
         return {"action": None, "due_at": None, "due_meter": None, "corrective": False}
     dated = listing.queue == assets.DATED

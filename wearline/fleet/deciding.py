@@ -89,9 +89,11 @@ class PlanDecisions(Decisions, Origin):
 
 def decide(plan: CompiledPlan, request: DecideRequest) -> PlanDecision:
     decision = plan.decider.decide(request.reading)
+    decision.warnings += plan.warnings
     return PlanDecision(**vars(decision), plan=plan.name, plan_version=plan.version)
 
 
 def decide_all(plan: CompiledPlan, request: DecideBatchRequest) -> PlanDecisions:
     decisions = plan.decider.decide_all(request.readings)
+    decisions.warnings += plan.warnings
     return PlanDecisions(**vars(decisions), plan=plan.name, plan_version=plan.version)

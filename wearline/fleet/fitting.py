@@ -10,7 +10,7 @@ from wearline.engine.errors import InputError
 from wearline.engine.scenario import Indicator, Scenario
 from wearline.engine.schema import Notice
 from wearline.engine.system_scenario import AnyScenario
-from wearline.engine.tracking.events import Event, Setup, read_event
+from wearline.engine.tracking.events import NO_LIMITS, Event, Limits, Setup, read_event
 from wearline.fleet.catalog import Catalog
 from wearline.fleet.errors import FleetError
 from wearline.fleet.names import Name
@@ -116,22 +116,25 @@ def _rows(database: Database, source: Source) -> Generator[tuple[HistoryRow, int
         stored = events.of_plan(connection, source.plan)
         for (asset, text), history in groupby(stored, key=lambda row: row[:2]):
             setup = Setup.model_validate_json(text)
-            installed = Event("replace", setup.installed_at, setup.level, levels=setup.levels)
-            yield from ((row, 0) for row in _as_rows(asset, installed, source))
+            if setup.installation_known:
+                installed = Event("replace", setup.installed_at, setup.level, levels=setup.levels)
+                yield from ((row, 0) for row in _as_rows(asset, setup, installed, source))
             for _, _, number, data in history:
-                yield from ((row, number) for row in _as_rows(asset, read_event(data), source))
+                rows = _as_rows(asset, setup, read_event(data), source)
+                yield from ((row, number) for row in rows)
 
 
-def _as_rows(asset: str, event: Event, source: Source) -> Iterator[HistoryRow]:
+def _as_rows(asset: str, setup: Setup, event: Event, source: Source) -> Iterator[HistoryRow]:
     work = None if event.kind == "reading" else event.kind
+    limits = setup.limits.over(Limits(source.parameters.new_level, source.parameters.failure_level))
+    own = NO_LIMITS if setup.limits == NO_LIMITS else limits
     for name, indicator in source.components.items():
         level = event.levels.get(name) if isinstance(event.levels, dict) else event.level
         if work and (event.components is None or name in event.components):
-            level = source.parameters.new_level if level is None else level
+            level = limits.new_level if level is None else level
         if level is not None:
-            yield HistoryRow(
-                0, asset, event.time, level, work, component=name or None, unit=indicator.unit
-            )
+            row = HistoryRow(0, asset, event.time, level, work, point=event.point, **own._asdict())
+            yield row._replace(component=name or None, unit=indicator.unit)
 
 
 def _events(gathered: Gathered, found: re.Match[str]) -> str:

@@ -2,19 +2,20 @@
 
 An asset's state is always the same function of its setup, its plan's current version and the
 events that count. A new latest event takes one step from the stored state. Anything else replays
-the history: from the last replacement, or where it can, from the reading before a late event.
+the history: from the last replacement or, for a late event, from a checkpoint before it.
 """
 
 import math
 import time
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, TypeVar
 
 import sqlalchemy as sa
 
 from wearline.engine.errors import InputError
+from wearline.engine.tracking.clock import position
 from wearline.engine.tracking.events import read_event
 from wearline.engine.tracking.state import AssetState
 from wearline.fleet.account import Account, Cause, Numbered
@@ -26,8 +27,6 @@ from wearline.store.database import Database
 
 Past = tuple[list[Numbered], AssetState | None]
 """Stored events, and the state before them unless they begin at a replacement."""
-
-_FEW, _LONG = 50, 100
 
 _Item = TypeVar("_Item")
 
@@ -42,17 +41,31 @@ class Ledger:
         self._opened: list[Account] = []
 
     def open(self, ids: Collection[str]) -> dict[str, Account]:
-        """Lock those of the assets that exist, and bring them up to their plans' versions."""
-        rows = assets.lock(self.connection, ids)
+        """Lock those of the assets that exist, and bring them up to date. Call it once."""
+        return self.take(assets.lock(self.connection, ids))
+
+    def take(self, rows: Sequence[Mapping[Any, Any]]) -> dict[str, Account]:
+        """`open` for rows that have been read. Unless they are locked, do not `write`."""
         versions = plans.current_versions(self.connection, {row["plan"] for row in rows})
         compiled = {
             name: self._catalog.at(self.connection, name, version)
             for name, version in versions.items()
         }
-        accounts = {row["id"]: Account.stored(row, compiled[row["plan"]]) for row in rows}
-        self._opened += accounts.values()
-        self.redo([account for account in accounts.values() if account.is_behind], "plan_version")
-        return accounts
+        accounts = [Account.stored(row, compiled[row["plan"]]) for row in rows]
+        self._opened += accounts
+        self._upgrade([a for a in accounts if a.is_outdated and not a.is_behind])
+        self.redo([account for account in accounts if account.is_behind], "plan_version")
+        return {account.id: account for account in accounts}
+
+    def _upgrade(self, accounts: Sequence[Account]) -> None:
+        """Add what an earlier release did not keep. Its decision stays unless it was wrong."""
+        for account, history in self.histories(accounts).items():
+            listing = account.listing
+            account.settle(account.last_standing(history), "upgrade")
+            if account.listing.is_like(listing):
+                account.listing = listing
+            else:
+                account.note("upgrade")
 
     def hold_plan(self, name: str) -> CompiledPlan:
         """Its current version, which stays so: a new one must not overlook an asset that joins."""
@@ -71,40 +84,27 @@ class Ledger:
 
     def rewind(self, moments: Mapping[Account, float]) -> dict[Account, Past]:
         """For each asset, what it takes to replay everything from its moment on."""
-        found = {}
+        found: dict[Account, Past] = {}
         for account, moment in moments.items():
-            worth_a_query = len(moments) <= _FEW or account.event_count > _LONG
-            if worth_a_query and (past := self._from_last_reading(account, moment)):
-                found[account] = past
+            if state := account.checkpoints.go_back(moment):
+                rows = events.after(self.connection, account.serial, position(state.time))
+                found[account] = _read(rows), state
         rest = [account for account in moments if account not in found]
-        histories = self._histories(rest, min(map(moments.__getitem__, rest), default=0.0))
-        return found | {account: (histories[account.serial], None) for account in rest}
+        histories = self.histories(rest, min(map(moments.__getitem__, rest), default=0.0))
+        return found | {account: (history, None) for account, history in histories.items()}
 
-    def _from_last_reading(self, account: Account, moment: float) -> Past | None:
-        """While the state is steady, that after any reading is the present one with its level."""
-        steady_since = account.state.steady_since
-        if steady_since is None or moment <= steady_since:
-            return None
-        rows = events.from_last_between(self.connection, account.serial, steady_since, moment)
-        if not rows:
-            return None
-        (_, last), *later = ((number, read_event(data)) for number, data in rows)
-        return later, account.state.model_copy(update={"time": last.time, "level": last.level})
-
-    def _histories(self, accounts: Sequence[Account], before: float) -> dict[int, list[Numbered]]:
-        found = events.since_renewal(self.connection, [a.serial for a in accounts], before)
-        return {
-            serial: [(number, read_event(data)) for number, data in rows]
-            for serial, rows in found.items()
-        }
+    def histories(
+        self, accounts: Sequence[Account], before: float = math.inf
+    ) -> dict[Account, list[Numbered]]:
+        """The stored events that count, from each asset's last renewal before that moment."""
+        found = events.since_renewal(self.connection, [a.serial for a in accounts if a.was], before)
+        return {account: _read(found.get(account.serial, ())) for account in accounts}
 
     def redo(self, accounts: Sequence[Account], cause: Cause, **details: Any) -> None:
         """Decide afresh from the stored histories, and note why."""
-        histories = self._histories(accounts, math.inf)
-        for account in accounts:
-            *_, (_, standing) = account.replay(histories[account.serial])
-            account.settle(standing, cause)
-            account.note(cause, **details)
+        for account, history in self.histories(accounts).items():
+            account.settle(account.last_standing(history), cause)
+            account.note(cause, **details, setup=account.setup if cause == "changed" else None)
 
     def write(self) -> None:
         """Once, as the transaction's last act. The tallies come last, since others share them."""
@@ -133,26 +133,36 @@ class Ledger:
         tallies.add(connection, moved)
 
 
-def transact(catalog: Catalog, work: Callable[[Ledger], _Item]) -> _Item:
+def _read(rows: Iterable[tuple[int, str]]) -> list[Numbered]:
+    return [(number, read_event(data)) for number, data in rows]
+
+
+def transact(catalog: Catalog, work: Callable[[Ledger], _Item], *, dry_run: bool = False) -> _Item:
     """Do the work in one transaction. It may be begun again, so it must change nothing else."""
     while True:
         with suppress(OvertakenError), catalog.database.write() as connection:
             ledger = Ledger(connection, catalog)
             result = work(ledger)
-            ledger.write()
+            if dry_run:
+                connection.rollback()
+            else:
+                ledger.write()
             return result
 
 
-def in_turns(database: Database, items: Sequence[_Item], size: int) -> Iterator[Sequence[_Item]]:
+def in_turns(database: Database, turns: Iterable[_Item]) -> Iterator[_Item]:
     """Long work in short transactions. SQLite's other writers only poll, so leave them gaps."""
-    for start in range(0, len(items), size):
+    took = 0.0
+    for turn in turns:
+        if database.is_sqlite:
+            time.sleep(0.15 * took)
         began = time.monotonic()
-        yield items[start : start + size]
-        if database.is_sqlite and start + size < len(items):
-            time.sleep(0.15 * (time.monotonic() - began))
+        yield turn
+        took = time.monotonic() - began
 
 
 def no_asset(asset_id: str) -> FleetError:
     return NotFoundError(
-        f"There is no asset {asset_id!r}. Register it with PUT /assets/ID, and send again."
+        f"There is no asset {asset_id!r}. Register it with PUT /assets/ID, or send its "
+        "readings to POST /readings?plan=NAME."
     )

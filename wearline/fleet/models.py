@@ -1,16 +1,18 @@
 """What the routes of assets take and give."""
 
-from typing import Annotated, Any, Literal, Self
+from dataclasses import replace
+from typing import Annotated, Any, Literal, Self, cast
 
 from pydantic import AwareDatetime, Field, model_validator
 
 from wearline.engine.errors import InputError
+from wearline.engine.scenario import Indicator
 from wearline.engine.schema import Model, Number, Result
 from wearline.engine.tracking.clock import SentTime, Time, ZoneName
-from wearline.engine.tracking.events import Kind, Levels, Occasion, Report, Setup
+from wearline.engine.tracking.events import Event, Kind, Levels, Limits, Occasion, Report, Setup
 from wearline.fleet.account import Cause
 from wearline.fleet.deciding import PlanDecision
-from wearline.fleet.names import Name, Text
+from wearline.fleet.names import Label, Name, Text
 from wearline.fleet.paging import Page, PageQuery
 
 SentLevels = Annotated[
@@ -35,8 +37,9 @@ class AssetRequest(Model):
 
     plan: Name = Field(examples=["pipe-wall"])
     """The plan's name. The asset follows its current version."""
-    installed_at: SentTime = Field(examples=["2018-04-01"])
-    """When it began to run: ISO 8601, or a meter value if the plan's time unit is no calendar's."""
+    installed_at: SentTime | None = Field(None, examples=["2018-04-01"])
+    """When it began to run: ISO 8601, or a meter value if the plan goes by a meter. A new asset
+    needs it. Leave it out to change an asset and keep how it began."""
     level: Number | None = Field(None, examples=[12.1])
     """Its level then, if it was not new. For what it measures today, send a reading."""
     levels: SentLevels = None
@@ -44,13 +47,22 @@ class AssetRequest(Model):
     """The zone of times that are sent without an offset. Default: UTC."""
     retired: bool = Field(False, examples=[False])
     """Take it off the worklist, and keep its history."""
+    new_level: Number | None = Field(None, examples=[12.7])
+    """Its own level when new. Leave it out to keep the one on record; null means the plan's."""
+    failure_level: Number | None = Field(None, examples=[6.4])
+    """Its own failure level. Leave it out to keep the one on record; null means the plan's."""
+
+
+class DryRunQuery(Model):
+    dry_run: bool = False
+    """Answer in full, and store nothing."""
 
 
 class ReadingRequest(Model):
     """What was measured, and when."""
 
     time: SentTime = Field(examples=["2026-03-01T08:00:00Z"])
-    """ISO 8601, or a meter value if the plan's time unit is no calendar's."""
+    """ISO 8601, or a meter value if the plan goes by a meter."""
     level: Number | None = Field(None, examples=[8.0])
     """The measured level. It may be left out only for a failed unit."""
     levels: SentLevels = None
@@ -62,6 +74,12 @@ class ReadingRequest(Model):
     """Usually left out: a reading is maintenance from the end of a wait on, and cannot put that
     off. inspection starts the plan afresh, and maintenance begins the work early. For a system,
     failure is a report with no crew on site."""
+    point: Label | None = Field(None, examples=["12 o'clock"])
+    """Which of a visit's several points was measured. The worst of them governs."""
+    new_level: Number | None = Field(None, examples=[12.7])
+    """The asset's own level when new, which holds from now on."""
+    failure_level: Number | None = Field(None, examples=[6.4])
+    """The asset's own failure level, which holds from now on."""
 
     def report(self) -> Report:
         return Report(
@@ -72,6 +90,8 @@ class ReadingRequest(Model):
             self.occasion,
             self.sudden_failure,
             self.levels,
+            point=self.point,
+            limits=Limits(self.new_level, self.failure_level),
         )
 
 
@@ -93,7 +113,7 @@ class MaintenanceRequest(Model):
 class RoundRow(ReadingRequest):
     """A reading, or a maintenance with the level afterwards."""
 
-    asset: Name = Field(examples=["P-101/elbow 3"], coerce_numbers_to_str=True)
+    asset: Label = Field(examples=["P-101/elbow 3"])
     """The asset's id."""
     event: Literal["repair", "replace", "reading", ""] | None = Field(None, examples=["repair"])
     """Empty for a reading."""
@@ -108,7 +128,12 @@ class RoundRow(ReadingRequest):
     def report(self) -> Report:
         if self.event == "repair" or self.event == "replace":
             return Report(
-                self.event, self.time, self.level, levels=self.levels, components=self.components
+                self.event,
+                self.time,
+                self.level,
+                levels=self.levels,
+                components=self.components,
+                limits=Limits(self.new_level, self.failure_level),
             )
         return super().report()
 
@@ -118,6 +143,25 @@ class VoidRequest(Model):
 
     reason: Text | None = Field(None, examples=["Read on the wrong elbow"])
     """Kept with the history."""
+
+
+class CorrectionRequest(VoidRequest):
+    """The right values of a mistaken event. What is left out stays as it was."""
+
+    time: SentTime | None = Field(None, examples=["2026-03-01T08:00:00Z"])
+    """ISO 8601, or a meter value."""
+    level: Number | None = Field(None, examples=[8.1])
+    """The level measured, or left by the maintenance."""
+    levels: SentLevels = None
+    failed: bool | list[bool] | list[str] | None = Field(None, examples=[False])
+    """Whether the unit had failed. For a system: the failed components' names."""
+
+    def applied_to(self, event: Event) -> Report:
+        changes: dict[str, Any] = self.model_dump(
+            include={"level", "levels", "failed"}, exclude_none=True
+        )
+        time = event.time if self.time is None else self.time
+        return replace(cast(Report, event), time=time, **changes)
 
 
 class AssetDecision(PlanDecision):
@@ -167,6 +211,8 @@ class Asset(Setup, Result):
     """The plan that it follows."""
     created_at: AwareDatetime
     """When it was registered."""
+    indicator: Indicator | None
+    """The limits that it is judged by, its own or the plan's, and their unit. Null for a system."""
     state: State
     """What its history says."""
     decision: AssetDecision
@@ -207,6 +253,8 @@ class HistoryItem(Model):
     occasion: Occasion | None = Field(examples=[None])
     """As it was sent. The decision's reading shows what it was taken for."""
     components: Components
+    point: str | None = Field(examples=[None])
+    """Which of a visit's several points was measured."""
     recorded_at: AwareDatetime
     """When it arrived."""
     late: bool = Field(examples=[False])
@@ -246,7 +294,7 @@ class Revision(Model):
     """When it became the present decision."""
     cause: Cause = Field(examples=["plan_version"])
     """The asset was registered or changed, its plan got a new version, or an event arrived late,
-    was voided or was restored."""
+    was voided or was restored. upgrade: a new release of Wearline decided otherwise."""
     event: int | None = Field(None, examples=[3])
     """The id of that event."""
     reason: str | None = Field(None, examples=["Read on the wrong elbow"])

@@ -20,6 +20,12 @@ def is_name(text: str) -> bool:
 
 
 Name = Annotated[str, Field(min_length=1, max_length=_LONGEST), AfterValidator(_printable)]
+Label = Annotated[
+    str,
+    Field(min_length=1, max_length=_LONGEST, coerce_numbers_to_str=True),
+    AfterValidator(_printable),
+]
+"""A name that may be sent as a number."""
 Text = Annotated[str, Field(max_length=1000), AfterValidator(_printable)]
 Count = Annotated[int, Field(ge=0, lt=2**31)]
 Serial = Annotated[int, Field(ge=0, lt=2**63)]

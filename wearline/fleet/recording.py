@@ -1,29 +1,25 @@
-"""Recording events that may be repeated, late or in conflict, and voiding mistaken ones."""
+"""Recording events that may be repeated, late or in conflict."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
-from typing import Any, Literal, NamedTuple, cast
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, NamedTuple
 
 from pydantic_core import from_json, to_json
 
 from wearline.engine.errors import InputError
 from wearline.engine.tracking.clock import position, say
-from wearline.engine.tracking.events import Event, Report, Slot, read_event, slot_of, write_event
+from wearline.engine.tracking.events import Event, Slot, read_event, slot_of, write_event
+from wearline.engine.tracking.machine import Standing
+from wearline.engine.tracking.slips import worse_point
+from wearline.fleet import admitting
 from wearline.fleet.account import Account, Numbered, written
-from wearline.fleet.catalog import Catalog, CompiledPlan
-from wearline.fleet.errors import ConflictError, FleetError, NotFoundError
+from wearline.fleet.admitting import Entry
+from wearline.fleet.catalog import Catalog
+from wearline.fleet.errors import ConflictError, FleetError
 from wearline.fleet.ledger import Ledger, no_asset, transact
 from wearline.store import events
 
 Status = Literal["recorded", "repeated", "conflict", "rejected"]
-
-
-class Entry(NamedTuple):
-    asset: str
-    report: Report
-    check: Callable[[CompiledPlan], None] | None = None
-    """A further test against the asset's plan, which may raise InputError."""
 
 
 class Outcome(NamedTuple):
@@ -34,134 +30,174 @@ class Outcome(NamedTuple):
     error: InputError | FleetError | None = None
 
 
-class _Known(NamedTuple):
+class Recorded(NamedTuple):
+    outcomes: list[Outcome]
+    """In the order of the entries."""
+    accounts: dict[str, Account]
+    """The assets among them that exist, as they stand afterwards."""
+    with_new_limits: list[Account]
+    """Those that existed before, and whose own limits have changed."""
+
+
+class Known(NamedTuple):
     number: int
     event: Event
     voided: bool = False
     answer: str | None = None
 
 
-def record(catalog: Catalog, entries: Sequence[Entry]) -> list[Outcome]:
-    """In one transaction. Of two entries for the same moment the first is kept."""
-    return transact(catalog, lambda ledger: _record(ledger, entries))
+def record(
+    catalog: Catalog,
+    entries: Sequence[Entry],
+    *,
+    plan: str | None = None,
+    time_zone: str | None = None,
+    dry_run: bool = False,
+) -> Recorded:
+    """In one transaction. Unknown assets are registered under `plan`, with `time_zone`."""
+
+    def work(ledger: Ledger) -> Recorded:
+        for_new = None if plan is None else ledger.hold_plan(plan)
+        accounts = ledger.open({entry.asset for entry in entries})
+        by_asset: dict[str, dict[int, Entry]] = defaultdict(dict)
+        for index, entry in enumerate(entries):
+            by_asset[entry.asset][index] = entry
+        outcomes: dict[int, Outcome] = {}
+        arrivals: dict[int, tuple[Account, Event]] = {}
+        for asset_id, own in by_asset.items():
+            account = accounts.get(asset_id)
+            if (followed := account.plan if account else for_new) is None:
+                outcomes |= dict.fromkeys(own, Outcome("rejected", error=no_asset(asset_id)))
+                continue
+            admitted, errors = admitting.admit(followed, account, own, time_zone)
+            outcomes |= {index: Outcome("rejected", error=each) for index, each in errors.items()}
+            if admitted and account is None:
+                setup = admitting.first_setup(list(admitted.values()), time_zone)
+                account = accounts[asset_id] = Account.new(asset_id, followed, setup)
+                ledger.register(account)
+            if account:
+                arrivals |= {index: (account, event) for index, event in admitted.items()}
+        stored, with_new_limits = store(ledger, list(arrivals.values()))
+        outcomes |= zip(arrivals, stored, strict=True)
+        return Recorded([outcomes[i] for i in range(len(entries))], accounts, with_new_limits)
+
+    return transact(catalog, work, dry_run=dry_run)
 
 
-def _record(ledger: Ledger, entries: Sequence[Entry]) -> list[Outcome]:
-    outcomes: dict[int, Outcome] = {}
-    accounts = ledger.open({entry.asset for entry in entries})
-    checked: dict[int, tuple[Account, Event]] = {}
-    for index, entry in enumerate(entries):
-        try:
-            if (account := accounts.get(entry.asset)) is None:
-                raise no_asset(entry.asset)
-            checked[index] = account, _event(account, entry)
-        except (InputError, FleetError) as error:
-            outcomes[index] = Outcome("rejected", error=error)
-    known = _stored_beside(ledger, list(checked.values()))
+def store(
+    ledger: Ledger, arrivals: Sequence[tuple[Account, Event]]
+) -> tuple[list[Outcome], list[Account]]:
+    """Of checked events. Also gives the assets whose own limits they have changed."""
+    known = stored_beside(ledger, arrivals)
     fresh: dict[Account, list[Numbered]] = defaultdict(list)
-    matches: dict[int, tuple[_Known, bool]] = {}
-    for index, (account, event) in checked.items():
-        others = known[account.serial, slot_of(event)]
-        if other := _match(others, event):
-            matches[index] = other, False
+    stating: dict[Account, list[Event]] = defaultdict(list)
+    matches: list[tuple[Known, bool]] = []
+    for account, event in arrivals:
+        others = known[account, slot_of(event)]
+        same = next((other for other in others if other.event == event), None)
+        if other := same or rival(account, others, event):
+            matches.append((other, False))
+            # A sheet whose limits have been mended counts. One that is only sent again does not.
+            if same and not same.voided and same.event.limits != event.limits:
+                stating[account].append(event)
         else:
             account.event_count += 1
-            others.append(_Known(account.event_count, event))
+            others.append(Known(account.event_count, event))
             fresh[account].append((account.event_count, event))
-            matches[index] = others[-1], True
+            stating[account].append(event)
+            matches.append((others[-1], True))
+    with_new_limits = admitting.take_limits(ledger, stating)
     answers = _append(ledger, fresh)
-    for index, (other, is_new) in matches.items():
-        account, event = checked[index]
+    outcomes, redone = [], set(with_new_limits)
+    for (account, event), (other, is_new) in zip(arrivals, matches, strict=True):
         if other.event != event:
-            outcomes[index] = Outcome("conflict", other.number, error=_conflict(other))
+            outcomes.append(Outcome("conflict", other.number, error=conflict(other)))
         elif other.voided:
-            outcomes[index] = Outcome("repeated", other.number, _was_voided(account, other))
+            outcomes.append(Outcome("repeated", other.number, _was_voided(account, other)))
+        elif other.answer and account in redone:
+            outcomes.append(Outcome("repeated", other.number, _has_new_limits(account)))
         else:
-            answer = other.answer or answers[account.serial, other.number]
-            outcomes[index] = Outcome("recorded" if is_new else "repeated", other.number, answer)
-    return [outcomes[index] for index in range(len(entries))]
+            answer = other.answer or answers[account, other.number]
+            outcomes.append(Outcome("recorded" if is_new else "repeated", other.number, answer))
+    return outcomes, with_new_limits
 
 
-def set_void(
-    catalog: Catalog, asset_id: str, number: int, *, voided: bool, reason: str | None
-) -> str:
-    """Void or restore an event. Returns the present decision."""
-
-    def work(ledger: Ledger) -> str:
-        account = ledger.open_one(asset_id)
-        if (row := events.get(ledger.connection, account.serial, number)) is None:
-            raise no_event(asset_id, number)
-        if (row["voided_at"] is not None) != voided:
-            if not voided:
-                _check_restorable(ledger, account, read_event(row["data"]))
-            events.set_void(ledger.connection, account.serial, number, voided=voided, reason=reason)
-            ledger.redo([account], "voided" if voided else "restored", event=number, reason=reason)
-        return account.decision
-
-    return transact(catalog, work)
-
-
-def no_event(asset_id: str, number: int) -> FleetError:
-    return NotFoundError(f"Asset {asset_id!r} has no event {number}. Its history lists them.")
-
-
-def _event(account: Account, entry: Entry) -> Event:
-    machine, installed_at = account.plan.machine, account.setup.installed_at
-    time = machine.clock.read(entry.report.time, account.setup.time_zone, "time")
-    if position(time) < position(installed_at):
-        raise InputError(
-            "time",
-            f"{say(time)} is before the asset was installed, at {say(installed_at)}. Check the "
-            "time, or correct installed_at.",
-        )
-    if entry.check:
-        entry.check(account.plan)
-    return machine.checked(cast(Event, replace(entry.report, time=time)))
-
-
-def _stored_beside(
+def stored_beside(
     ledger: Ledger, arrivals: Sequence[tuple[Account, Event]]
-) -> dict[tuple[int, Slot], list[_Known]]:
+) -> dict[tuple[Account, Slot], list[Known]]:
     """The stored events that may share a slot with one that has arrived."""
-    known: dict[tuple[int, Slot], list[_Known]] = defaultdict(list)
+    known: dict[tuple[Account, Slot], list[Known]] = defaultdict(list)
     wanted = {
-        (account.serial, at)
+        (account.serial, at): account
         for account, event in arrivals
         if account.last_at is not None and (at := position(event.time)) <= account.last_at
     }
     if wanted:
         serials, moments = map(set, zip(*wanted, strict=True))
         for row in events.at(ledger.connection, serials, moments):
-            if (row["asset"], row["at"]) in wanted:
-                known[row["asset"], (row["at"], row["rank"])].append(_as_known(row))
+            if account := wanted.get((row["asset"], row["at"])):
+                known[account, (row["at"], row["rank"])].append(_as_known(row))
     return known
 
 
-def _as_known(row: Mapping[Any, Any]) -> _Known:
+def holder(account: Account, others: Sequence[Known], event: Event) -> Known | None:
+    """The event that holds this one's slot."""
+    is_system = account.machine.indicator is None  # it has no rule for several points
+    holders = (o for o in others if not o.voided and (is_system or o.event.point == event.point))
+    return next(holders, None)
+
+
+def rival(account: Account, others: Sequence[Known], event: Event) -> Known | None:
+    """The event that keeps this one out. Nothing keeps out a reading that shows a failure."""
+    if (other := holder(account, others, event)) is None:
+        return None
+    limits = event.limits.over(account.setup.limits)
+    machine = account.plan.machine.for_stored(account.setup.model_copy(update=limits._asdict()))
+    return None if machine.shows_failure(event) else other
+
+
+def conflict(other: Known) -> FleetError:
+    event, untold = other.event, ("time", "limits", "ahead")
+    held = {name: v for name, v in from_json(write_event(event)).items() if name not in untold}
+    points = ""
+    if event.kind == "reading" and event.level is not None:
+        points = " If both are points of one visit, name each one's point."
+    return ConflictError(
+        f"Event {other.number} already says something else for {say(event.time)}: "
+        f"{to_json(held).decode()}. If that is the mistake, void it with POST "
+        f"/assets/ID/history/{other.number}/void and send this again.{points}",
+    )
+
+
+def _as_known(row: Mapping[Any, Any]) -> Known:
     voided, answer = row["voided_at"] is not None, row["answer"] or row["decision"]
-    return _Known(row["number"], read_event(row["data"]), voided, answer)
+    return Known(row["number"], read_event(row["data"]), voided, answer)
 
 
-def _match(others: Sequence[_Known], event: Event) -> _Known | None:
-    """The same event, voided or not; else the one that holds its slot."""
-    same = next((other for other in others if other.event == event), None)
-    return same or next((other for other in others if not other.voided), None)
-
-
-def _append(ledger: Ledger, fresh: Mapping[Account, list[Numbered]]) -> dict[tuple[int, int], str]:
-    """Store the new events and settle their assets. Gives the answers by serial and number."""
-    for arrivals in fresh.values():
+def _append(
+    ledger: Ledger, fresh: Mapping[Account, list[Numbered]]
+) -> dict[tuple[Account, int], str]:
+    """Store the new events and settle their assets. Gives the answers by their numbers."""
+    moments = {}
+    for account, arrivals in fresh.items():
         arrivals.sort(key=lambda item: slot_of(item[1]))
-    first = {account: slot_of(arrivals[0][1]) for account, arrivals in fresh.items()}
-    pasts = ledger.rewind({a: slot[0] for a, slot in first.items() if slot < a.state.slot})
+        first, setup = arrivals[0][1], account.setup
+        is_earliest = not setup.installation_known and (
+            account.state.last_event is None or position(first.time) < position(setup.installed_at)
+        )
+        if is_earliest:
+            admitting.start_at(account, first.time)
+        if slot_of(first) <= account.state.slot or (is_earliest and account.was):
+            moments[account] = position(first.time)
+    pasts = ledger.rewind(moments)
     answers = {}
     for account, arrivals in fresh.items():
-        plan, head = account.plan, account.state.slot
+        head = account.state.slot if account.state.last_event else None
         stored, state = pasts.get(account, ([], account.state))
         standings = dict(account.replay(stored + arrivals, state))
-        decisions = {number: written(plan, standings[number]) for number, _ in arrivals}
+        decisions = _decisions(account, arrivals, standings)
         latest = next(reversed(standings))
-        present = decisions.get(latest) or written(plan, standings[latest])
+        present = decisions.get(latest) or written(account.plan, standings[latest])
         revised = latest not in decisions and present != account.decision
         last_at = position(arrivals[-1][1].time)
         account.last_at = last_at if account.last_at is None else max(account.last_at, last_at)
@@ -171,8 +207,8 @@ def _append(ledger: Ledger, fresh: Mapping[Account, list[Numbered]]) -> dict[tup
         for_late = _was_late(account) if account in pasts else None
         for number, event in arrivals:
             at, rank = slot_of(event)
-            answer = for_late if (at, rank) < head else None
-            answers[account.serial, number] = answer or decisions[number]
+            answer = for_late if head and (at, rank) < head else None
+            answers[account, number] = answer or decisions[number]
             account.events.append(
                 {
                     "number": number,
@@ -187,22 +223,24 @@ def _append(ledger: Ledger, fresh: Mapping[Account, list[Numbered]]) -> dict[tup
     return answers
 
 
-def _check_restorable(ledger: Ledger, account: Account, event: Event) -> None:
-    for other in _stored_beside(ledger, [(account, event)])[account.serial, slot_of(event)]:
-        if not other.voided:
-            raise _conflict(other)
-    if position(event.time) < position(account.setup.installed_at):
-        raise ConflictError("The event lies before installed_at. Correct that first.")
-
-
-def _conflict(other: _Known) -> FleetError:
-    event = other.event
-    held = {name: value for name, value in from_json(write_event(event)).items() if name != "time"}
-    return ConflictError(
-        f"Event {other.number} already says something else for {say(event.time)}: "
-        f"{to_json(held).decode()}. If that is the mistake, void it with POST "
-        f"/assets/ID/history/{other.number}/void and send this again.",
-    )
+def _decisions(
+    account: Account, arrivals: Sequence[Numbered], standings: Mapping[int, Standing]
+) -> dict[int, str]:
+    """Each event's own decision, but no point reassures if its visit ends with a worse one."""
+    decisions: dict[int, str] = {}
+    arrived, last = dict(arrivals), None
+    for number, own in reversed(list(standings.items())):
+        visit = own.state.visit_at
+        if last is None or visit is None or visit != last.state.visit_at:
+            last = own
+        if number not in arrived:
+            continue
+        level, worst = own.state.level, last.state.level
+        governs = level != worst or last.state.time == own.state.time
+        decisions[number] = written(account.plan, last if governs else own)
+        if level is not None and worst is not None and level != worst:
+            decisions[number] = _with_warning(decisions[number], **dict(worse_point(level, worst)))
+    return decisions
 
 
 def _was_late(account: Account) -> str:
@@ -215,12 +253,21 @@ def _was_late(account: Account) -> str:
     )
 
 
-def _was_voided(account: Account, other: _Known) -> str:
+def _was_voided(account: Account, other: Known) -> str:
     return _with_warning(
         account.decision,
         "voided_event",
         f"This repeats event {other.number}, which was voided and stays so unless it is restored. "
         "This is the present decision.",
+    )
+
+
+def _has_new_limits(account: Account) -> str:
+    return _with_warning(
+        account.decision,
+        "limits_changed",
+        "This event was stored before, and the asset's limits have now changed. This is the "
+        "present decision.",
     )
 
 

@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from wearline.engine.errors import InputError
 from wearline.engine.schema import Notice
-from wearline.engine.tracking.events import Report
+from wearline.engine.tracking.events import Limits, Report
 from wearline.fleet.models import RoundRow
 from wearline.fleet.names import is_name
 from wearline.fleet.round_file import first_error
@@ -31,15 +31,20 @@ class Round:
     columns: dict[str, str] = field(default_factory=dict)
     unused_columns: list[str] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
+    summary: str = ""
 
 
 def as_round(read: Rows | list[Any]) -> Round:
     if isinstance(read, list):
-        return Round([_from_json(number, row) for number, row in enumerate(read, 1)])
+        lines = [_from_json(number, row) for number, row in enumerate(read, 1)]
+        count = len({line.asset for line in lines if line.asset})
+        rows = f"{len(lines):,} row{'s' * (len(lines) != 1)}"
+        return Round(lines, summary=f"{rows} for {count:,} asset{'s' * (count != 1)}, as JSON.")
     lines = [_from_file(row) for row in read.rows]
     lines += [Line(row.line, row.asset, InputError("row", row.reason)) for row in read.skipped]
     lines.sort(key=lambda line: line.number)
-    return Round(lines, read.time_unit, read.columns, read.unused_columns[:200], read.warnings)
+    unused = read.unused_columns[:200]
+    return Round(lines, read.time_unit, read.columns, unused, read.warnings, read.summary)
 
 
 def _from_json(number: int, row: Any) -> Line:
@@ -56,8 +61,10 @@ def _from_file(row: HistoryRow) -> Line:
     if not is_name(row.asset):
         message = "An id has 1 to 255 characters, and no line breaks, tabs or other control codes."
         return Line(row.line, row.asset[:255], InputError("asset", message))
+    limits = Limits(row.new_level, row.failure_level)
     if row.event:
-        report = Report(row.event, row.time, row.level)
+        report = Report(row.event, row.time, row.level, limits=limits)
     else:
-        report = Report("reading", row.time, row.level, row.failed, row.occasion)
+        found = row.time, row.level, row.failed, row.occasion
+        report = Report("reading", *found, point=row.point, limits=limits)
     return Line(row.line, row.asset, report, row.component, row.unit)

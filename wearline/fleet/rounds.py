@@ -1,173 +1,110 @@
 """Recording a whole round, with a result for every row."""
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import groupby
 from typing import Any, get_args
 
-from pydantic import Field
 from pydantic_core import from_json, to_json
 
 from wearline.engine.errors import InputError
-from wearline.engine.scenario import seconds_in
-from wearline.engine.schema import Model, Notice, Result
-from wearline.engine.tracking.clock import position, read_date, read_meter
-from wearline.engine.tracking.events import Report
-from wearline.fleet.assets import is_future
+from wearline.engine.schema import Notice
+from wearline.engine.tracking.clock import read_date
+from wearline.fleet.account import Account
+from wearline.fleet.admitting import is_future
+from wearline.fleet.assets import Json
 from wearline.fleet.catalog import Catalog, CompiledPlan
-from wearline.fleet.errors import NotFoundError
+from wearline.fleet.changes import next_step
+from wearline.fleet.errors import FleetError, NotFoundError
 from wearline.fleet.ledger import in_turns
-from wearline.fleet.models import AssetDecision
-from wearline.fleet.recording import Entry, Outcome, Status, record
-from wearline.fleet.round_lines import Line, Round, as_round
-from wearline.readers.models import Rows
-from wearline.readers.names import measure
+from wearline.fleet.recording import Outcome, Status, record
+from wearline.fleet.round_entries import Indexed, entries_of
+from wearline.fleet.round_lines import Line, as_round
+from wearline.fleet.round_models import RoundQuery
+from wearline.readers.models import Rows, quote
 
 _ROWS_A_TURN = 1000
 
 
-class RowError(Model):
-    """Why a row was not recorded."""
-
-    field: str = Field(examples=["level"])
-    """The field at fault, or row for the row as a whole."""
-    message: str = Field(examples=["The level is empty."])
-    """What is wrong and how to put it right."""
-
-
-class RowResult(Model):
-    """What became of one row."""
-
-    line: int = Field(examples=[2])
-    """From 1: the line of a text file, the row of a sheet, or the place in a JSON list."""
-    asset: str = Field(examples=["P-101"])
-    """The asset's id."""
-    status: Status = Field(examples=["recorded"])
-    """repeated: stored before. conflict: another value holds that moment. rejected: unusable."""
-    event: int | None = Field(examples=[3])
-    """The id of the event that was recorded, repeated or contradicted."""
-    error: RowError | None
-    """Set for conflict and rejected."""
-    decision: AssetDecision | None
-    """Set for recorded and repeated. An asset's rows are taken in the order of their times."""
-
-
-class RoundResult(Result):
-    """What became of a round."""
-
-    counts: dict[Status, int] = Field(
-        examples=[{"recorded": 40, "repeated": 2, "conflict": 0, "rejected": 1}]
-    )
-    """The number of rows with each status."""
-    columns: dict[str, str] = Field(examples=[{"asset": "assetnum", "level": "newreading"}])
-    """The heading used for each of asset, time, level and so on, if they had to be found."""
-    unused_columns: list[str] = Field(examples=[["inspector"]])
-    """The other headings."""
-    results: list[RowResult]
-    """In the order of the rows."""
+def plan_for_new(catalog: Catalog, query: RoundQuery) -> CompiledPlan | None:
+    try:
+        return None if query.plan is None else catalog.find(query.plan)
+    except FleetError as error:
+        raise InputError("plan", error.detail) from None
 
 
 def record_round(
-    catalog: Catalog, read: Rows | list[Any], on_decisions: Callable[[Iterable[Any]], None]
+    catalog: Catalog,
+    read: Rows | list[Any],
+    query: RoundQuery,
+    on_decisions: Callable[[Iterable[Any]], None],
 ) -> str:
     """The result as JSON. After a failure part of it is stored, and sending it again is safe.
 
     `on_decisions` is told the actions that each transaction has decided on.
     """
-    sent = as_round(read)
+    sent, plan = as_round(read), plan_for_new(catalog, query)
     outcomes = {
         index: Outcome("rejected", error=line.content)
         for index, line in enumerate(sent.lines)
         if isinstance(line.content, InputError)
     }
-    events = sorted(_events(catalog, sent), key=lambda item: (item[0].asset, _moment(item[0])))
-    for turn in in_turns(catalog.database, events, _ROWS_A_TURN):
-        results = record(catalog, [entry for entry, _ in turn])
-        for (_, indices), outcome in zip(turn, results, strict=True):
+    assets: dict[str, Json] = {}
+    with_new_limits: set[str] = set()
+    options = query.model_dump(include={"plan", "time_zone", "dry_run"})
+    for turn in in_turns(catalog.database, _turns(entries_of(catalog, sent, plan), query.dry_run)):
+        recorded = record(catalog, [entry for entry, _ in turn], **options)
+        for (_, indices), outcome in zip(turn, recorded.outcomes, strict=True):
             outcomes |= dict.fromkeys(indices, outcome)
-        on_decisions(from_json(each.answer)["action"] for each in results if each.answer)
+        for asset_id, account in recorded.accounts.items():
+            assets[asset_id] = _asset(account, assets.get(asset_id))
+        with_new_limits.update(account.id for account in recorded.with_new_limits)
+        if not query.dry_run:
+            on_decisions(from_json(o.answer)["action"] for o in recorded.outcomes if o.answer)
     counts = Counter(outcome.status for outcome in outcomes.values())
+    remarks = _on_rows(sent.lines, counts) + _on_assets(sent.lines, assets, with_new_limits, plan)
     head = {
-        "warnings": sent.warnings + _remarks(sent.lines, counts),
+        "warnings": sent.warnings + remarks,
+        "summary": sent.summary,
+        "dry_run": query.dry_run,
+        "registered": sum(asset["registered"] for asset in assets.values()),
         "counts": {status: counts[status] for status in get_args(Status)},
         "columns": sent.columns,
         "unused_columns": sent.unused_columns,
+        "assets": [assets[asset_id] for asset_id in sorted(assets)],
     }
     rows = ",".join(_result(line, outcomes[index]) for index, line in enumerate(sent.lines))
     return f'{to_json(head).decode()[:-1]},"results":[{rows}]}}'
 
 
-def _events(catalog: Catalog, sent: Round) -> Iterator[tuple[Entry, list[int]]]:
-    """Each event with the indices of its lines: in a file, a system has one a component."""
-    named: dict[str, set[str]] = defaultdict(set)
-    for line in sent.lines:
-        if line.component:
-            named[line.asset].add(line.component)
-    systems = catalog.systems_among(named)
-    groups: dict[Any, list[tuple[int, Line, Report]]] = defaultdict(list)
-    for index, line in enumerate(sent.lines):
-        if isinstance(report := line.content, InputError):
-            continue
-        if line.component and line.asset in systems:
-            groups[line.asset, report.time, report.kind].append((index, line, report))
-            continue
-        fault = None
-        if line.component and len(named.get(line.asset, ())) > 1:
-            message = "The file has several meters for this asset. Send only the plan's."
-            fault = InputError("component", message)
-        check = _Check({"": line.unit}, sent.time_unit, fault)
-        yield Entry(line.asset, report, check), [index]
-    for group in groups.values():
-        yield _joined(group, sent.time_unit), [index for index, _, _ in group]
+def _turns(entries: Sequence[Indexed], dry_run: bool) -> Iterator[list[Indexed]]:
+    """An asset's rows stay together unless they are many. In a dry run they always do, since one
+    turn cannot see what the turn before would have stored."""
+    turn: list[Indexed] = []
+    for _, group in groupby(entries, key=lambda item: item[0].asset):
+        rows = list(group)
+        size = len(rows) if dry_run else _ROWS_A_TURN
+        for start in range(0, len(rows), size):
+            if turn and len(turn) + min(size, len(rows) - start) > _ROWS_A_TURN:
+                yield turn
+                turn = []
+            turn += rows[start : start + size]
+    if turn:
+        yield turn
 
 
-def _joined(group: Sequence[tuple[int, Line, Report]], time_unit: str | None) -> Entry:
-    parts = {line.component or "": report for _, line, report in group}
-    fault = None
-    if any(parts[line.component or ""] != report for _, line, report in group):
-        fault = InputError("level", "The file gives one component two values for this moment.")
-    _, line, first = group[0]
-    report = replace(
-        first,
-        level=None,
-        levels={name: part.level for name, part in parts.items()},
-        failed=[name for name, part in parts.items() if part.failed],
-        occasion=next((part.occasion for part in parts.values() if part.occasion), None),
-    )
-    if first.kind != "reading":
-        report = replace(report, failed=False, components=list(parts))
-    units = {each.component or "": each.unit for _, each, _ in group}
-    return Entry(line.asset, report, _Check(units, time_unit, fault))
+def _asset(account: Account, earlier: Json | None) -> Json:
+    return {
+        "asset": account.id,
+        "registered": earlier["registered"] if earlier else account.was is None,
+        "plan": account.plan.name,
+        **account.setup.limits._asdict(),
+        "level": account.state.level,
+        "step": next_step(account.listing, from_json(account.decision)),
+    }
 
 
-class _Check:
-    """Refuses a row whose file states other units than the asset's plan."""
-
-    def __init__(
-        self, units: dict[str, str | None], time_unit: str | None, fault: InputError | None
-    ) -> None:
-        self._units, self._time_unit, self._fault = units, time_unit, fault
-
-    def __call__(self, plan: CompiledPlan) -> None:
-        if self._fault:
-            raise self._fault
-        expected, clock = plan.machine.units(), plan.machine.clock
-        pairs = [("level", unit, expected.get(name)) for name, unit in self._units.items()]
-        if not clock.is_calendar and not seconds_in(self._time_unit):
-            pairs.append(("time", self._time_unit, clock.unit))
-        for field, sent, wanted in pairs:
-            known = [measure(unit) for unit in (sent, wanted) if unit and sent != wanted]
-            if len(set(filter(None, known))) == 2:
-                raise InputError(field, f"This is in {sent}, but the plan in {wanted}. Convert it.")
-
-
-def _moment(entry: Entry) -> tuple[float, int]:
-    """Only so that an asset's rows reach successive transactions in about the right order."""
-    time = entry.report.time
-    return position(read_date(time) or read_meter(time) or 0.0), entry.report.rank
-
-
-def _remarks(lines: Sequence[Line], counts: Counter[Status]) -> list[Notice]:
+def _on_rows(lines: Sequence[Line], counts: Counter[Status]) -> list[Notice]:
     remarks = []
     if refused := counts["conflict"] + counts["rejected"]:
         message = f"{refused:,} of {len(lines):,} rows were not recorded. Their results say why."
@@ -177,6 +114,41 @@ def _remarks(lines: Sequence[Line], counts: Counter[Status]) -> list[Notice]:
             message = f"Line {line.number} is the first that is dated in the future."
             return [*remarks, Notice(code="future_time", message=message)]
     return remarks
+
+
+def _on_assets(
+    lines: Sequence[Line],
+    assets: Mapping[str, Json],
+    with_new_limits: set[str],
+    plan: CompiledPlan | None,
+) -> list[Notice]:
+    stated = [line.content.limits for line in lines if not isinstance(line.content, InputError)]
+    has_limits = any(limits.failure_level is not None for limits in stated)
+    groups = {
+        "assets_not_registered": (
+            {line.asset for line in lines if plan and line.asset and line.asset not in assets},
+            "had no row that could be used, and so no registration and no next step",
+        ),
+        "limits_changed": (with_new_limits, "got other limits, and a new decision"),
+        "limits_missing": (
+            {name for name, each in assets.items() if has_limits and each["failure_level"] is None},
+            "got no own failure level from this round, so the plan's is used",
+        ),
+        "other_plan": (
+            {name for name, each in assets.items() if plan and each["plan"] != plan.name},
+            "had another plan already, which stays. PUT /assets/ID changes an asset's plan",
+        ),
+    }
+    return [
+        Notice(code=code, message=f"{_some(names)} {what}.")
+        for code, (names, what) in groups.items()
+        if names
+    ]
+
+
+def _some(names: set[str]) -> str:
+    first = ", ".join(map(quote, sorted(names)[:3]))
+    return f"Asset {first}" if len(names) == 1 else f"{len(names):,} assets, such as {first},"
 
 
 def _result(line: Line, outcome: Outcome) -> str:

@@ -18,6 +18,7 @@ from wearline.service.problems import ProblemError
 from wearline.settings import Settings, usable_cores
 from wearline.store.database import Database
 from wearline.workers import kernels
+from wearline.workers.follower import Follower
 from wearline.workers.sweeper import Sweeper
 from wearline.workers.webhook import Courier
 
@@ -33,6 +34,7 @@ class AppContext:
         self.settings = settings
         self.database = Database.from_settings(settings)
         self.catalog = Catalog(self.database)
+        self.follower = Follower(self.catalog)
         self.sweeper = Sweeper(settings, self.database)
         self.courier = Courier(settings, self.database)
         self.engine_loaded = False
@@ -68,7 +70,8 @@ class AppContext:
             yield
         finally:
             self.stopping = True
-            await asyncio.gather(*map(asyncio.to_thread, (self.sweeper.stop, self.courier.stop)))
+            stops = self.sweeper.stop, self.courier.stop, self.follower.stop
+            await asyncio.gather(*map(asyncio.to_thread, stops))
             self._pool.shutdown(wait=False, cancel_futures=True)
             self.database.close()
 
@@ -78,6 +81,7 @@ class AppContext:
             if not self.stopping:
                 self.sweeper.start()
                 self.engine_loaded = True
+                self.follower.start()
                 gc.freeze()  # or each full collection, which halts every thread, walks all of it
                 log.info("Ready.")
         except Exception:

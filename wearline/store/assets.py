@@ -1,4 +1,4 @@
-"""Assets and the worklist.
+"""Assets.
 
 Whoever changes an asset or its history locks the asset's row first. Several are locked in the
 order of their ids, so nothing can deadlock.
@@ -15,13 +15,9 @@ from wearline.store.tables import assets, revisions
 METER_NOW, DATED, METER_LATER = 0, 1, 2
 """The queues, in the worklist's order. A meter's value cannot be ranked among dates."""
 
-Place = tuple[int, float]
-"""A queue, and the time or meter value that is due."""
-
 _FIND = assets.select().where(assets.c.id.in_(sa.bindparam("ids", expanding=True)))
 _LOCK = _FIND.order_by(assets.c.id).with_for_update(key_share=True)
 _UPDATE = assets.update().where(assets.c.serial == sa.bindparam("asset"))
-_PLACE = sa.tuple_(assets.c.queue, assets.c.due)
 
 
 def get(connection: sa.Connection, asset_id: str) -> sa.RowMapping | None:
@@ -63,10 +59,23 @@ def update(connection: sa.Connection, changes: Sequence[Mapping[str, Any]]) -> N
         connection.execute(_UPDATE, changes)
 
 
-def behind(connection: sa.Connection, plan: str, version: int) -> Sequence[str]:
+def behind(
+    connection: sa.Connection, plan: str, version: int, limit: int, *, after: str
+) -> Sequence[str]:
     """The ids of the plan's assets whose decision an earlier version made."""
     query = sa.select(assets.c.id).where(assets.c.plan == plan, assets.c.plan_version < version)
-    return connection.scalars(query.order_by(assets.c.id)).all()
+    return _next_ids(connection, query, limit, after)
+
+
+def without_outlook(connection: sa.Connection, limit: int, *, after: str) -> Sequence[str]:
+    """The ids of the assets that release 0.1.0 wrote last."""
+    query = sa.select(assets.c.id).where(assets.c.outlook.is_(None))
+    return _next_ids(connection, query, limit, after)
+
+
+def _next_ids(connection: sa.Connection, query: Any, limit: int, after: str) -> Sequence[str]:
+    query = query.where(assets.c.id > after).order_by(assets.c.id).limit(limit)
+    return connection.scalars(query).all()
 
 
 def plans_of(connection: sa.Connection, ids: Sequence[str]) -> Iterator[tuple[str, str, int]]:
@@ -90,48 +99,13 @@ def by_id(
     plan: str | None = None,
     prefix: str | None = None,
 ) -> Sequence[sa.RowMapping]:
-    query = _narrowed(assets.select(), plan, prefix).order_by(assets.c.id).limit(limit)
+    query = narrowed(assets.select(), plan, prefix).order_by(assets.c.id).limit(limit)
     if after is not None:
         query = query.where(assets.c.id > after)
     return connection.execute(query).mappings().all()
 
 
-def soonest(
-    connection: sa.Connection,
-    limit: int,
-    *,
-    after: tuple[int, float, str] | None = None,
-    before: Place | None = None,
-    meter_before: float | None = None,
-    plan: str | None = None,
-    prefix: str | None = None,
-    actions: Collection[str] = (),
-) -> Sequence[sa.RowMapping]:
-    """The worklist. `after` is the place and the id of the last asset seen."""
-    order = (assets.c.queue, assets.c.due, assets.c.id)
-    query = sa.select(*order, assets.c.state, assets.c.decision).order_by(*order).limit(limit)
-    # One bound on each side, so that both databases read just one stretch of an index.
-    query = _narrowed(query, plan, prefix).where(
-        sa.tuple_(*order) > after if after else assets.c.queue.is_not(None)
-    )
-    if before:
-        query = query.where(_PLACE < before)  # noqa: SIM300
-    if meter_before is not None:
-        query = query.where(
-            assets.c.queue.in_((METER_NOW, METER_LATER)), assets.c.due < meter_before
-        )
-    if not actions:
-        return connection.execute(query).mappings().all()
-    # With IN the database would sort every match to find the first few.
-    found = [
-        row
-        for action in set(actions)
-        for row in connection.execute(query.where(assets.c.action == action)).mappings()
-    ]
-    return sorted(found, key=lambda row: (row["queue"], row["due"], row["id"]))[:limit]
-
-
-def _narrowed(query: sa.Select[*tuple[Any, ...]], plan: str | None, prefix: str | None) -> Any:
+def narrowed(query: sa.Select[*tuple[Any, ...]], plan: str | None, prefix: str | None) -> Any:
     if plan is not None:
         query = query.where(assets.c.plan == plan)
     if prefix:  # LIKE would ignore case on SQLite

@@ -38,18 +38,8 @@ _SINCE_RENEWAL = (
     .join(_STARTS, (events.c.asset == _STARTS.c.serial) & (events.c.at >= _STARTS.c.start))
     .where(_LIVE)
 )
-_LAST = (
-    sa.select(_earlier.c.at)
-    .where(_earlier.c.asset == sa.bindparam("serial"), _earlier.c.voided_at.is_(None))
-    .where(_earlier.c.at > sa.bindparam("after"), _earlier.c.at < sa.bindparam("before"))
-    .order_by(_earlier.c.at.desc())
-    .limit(1)
-    .scalar_subquery()
-)
-_FROM_LAST = (
-    sa.select(events.c.number, events.c.data)
-    .where(events.c.asset == sa.bindparam("serial"), events.c.at >= _LAST, _LIVE)
-    .order_by(*_ORDER)
+_AFTER = sa.select(events.c.number, events.c.data).where(
+    events.c.asset == sa.bindparam("serial"), events.c.at > sa.bindparam("moment"), _LIVE
 )
 
 
@@ -104,12 +94,9 @@ def since_renewal(
     return found
 
 
-def from_last_between(
-    connection: sa.Connection, asset: int, after: float, before: float
-) -> Sequence[tuple[int, str]]:
-    """The last event that counts between the two moments, if any, and all that follow it."""
-    values = {"serial": asset, "after": after, "before": before}
-    return connection.execute(_FROM_LAST, values).all()
+def after(connection: sa.Connection, asset: int, moment: float) -> Sequence[tuple[int, str]]:
+    """The numbers and data of the events after the moment that count, in no order."""
+    return connection.execute(_AFTER, {"serial": asset, "moment": moment}).all()
 
 
 def in_time(

@@ -4,11 +4,11 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 import sqlalchemy as sa
-from sqlalchemy.dialects import postgresql, sqlite
 
-from wearline.store.database import Now
-from wearline.store.tables import plan_versions, plans
+from wearline.store.database import Now, insert
+from wearline.store.tables import deleted_plans, plan_versions, plans, recent_fits
 
+_FITS_KEPT = 200
 _LARGE = ("scenario", "policy", "fit", "comparison", "backtest")
 _SUMMARY = [column for column in plan_versions.c if column.name not in _LARGE]
 _CURRENT = sa.select(plans.c.version).where(plans.c.name == sa.bindparam("name"))
@@ -29,9 +29,29 @@ def current_versions(connection: sa.Connection, names: Collection[str]) -> dict[
 
 def lock(connection: sa.Connection, name: str) -> int:
     """The current version, or 0 for a new name, which must then get its first."""
-    dialect = sqlite if connection.dialect.name == "sqlite" else postgresql
-    connection.execute(dialect.insert(plans).values(name=name, version=0).on_conflict_do_nothing())
-    return int(connection.execute(_CURRENT.with_for_update(), {"name": name}).scalar_one())
+    version: int | None = None
+    while version is None:  # it was deleted between the two statements
+        claim = insert(connection, plans).values(name=name, version=0)
+        connection.execute(claim.on_conflict_do_nothing())
+        version = connection.scalar(_CURRENT.with_for_update(), {"name": name})
+    return version
+
+
+def last_deleted_version(connection: sa.Connection, name: str) -> int:
+    query = sa.select(sa.func.max(deleted_plans.c.version)).where(deleted_plans.c.name == name)
+    return connection.scalar(query) or 0
+
+
+def delete(connection: sa.Connection, name: str, version: int) -> None:
+    """Of a locked plan without assets. `version` is its current one."""
+    connection.execute(plan_versions.delete().filter_by(name=name))
+    connection.execute(plans.delete().filter_by(name=name))
+    connection.execute(deleted_plans.insert().values(name=name, version=version))
+
+
+def attach(connection: sa.Connection, name: str, version: int, **values: str | None) -> None:
+    """Change a version's fit, comparison or backtest."""
+    connection.execute(plan_versions.update().filter_by(name=name, version=version).values(values))
 
 
 def add_version(connection: sa.Connection, name: str, version: int, **values: Any) -> None:
@@ -69,3 +89,18 @@ def versions(
         .limit(limit)
     )
     return connection.execute(query).mappings().all()
+
+
+def remember_fit(connection: sa.Connection, fingerprint: str, fit: str) -> None:
+    values = {"created_at": Now(), "fit": fit}
+    statement = insert(connection, recent_fits).values(fingerprint=fingerprint, **values)
+    connection.execute(statement.on_conflict_do_update(index_elements=["fingerprint"], set_=values))
+    key = recent_fits.c.fingerprint
+    old = sa.select(key).order_by(recent_fits.c.created_at.desc()).offset(_FITS_KEPT)
+    connection.execute(recent_fits.delete().where(key.in_(old)))
+
+
+def recent_fit(connection: sa.Connection, fingerprint: str) -> str | None:
+    query = sa.select(recent_fits.c.fit).where(recent_fits.c.fingerprint == fingerprint)
+    fit: str | None = connection.scalar(query)
+    return fit

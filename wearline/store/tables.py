@@ -133,6 +133,7 @@ assets = sa.Table(
     sa.Column("corrective", sa.Boolean, nullable=False, server_default=sa.false()),
     sa.Column("expected_work", sa.String(16)),
     sa.Column("expected_cost", sa.Double),
+    sa.Column("checkpoints", sa.Text),  # earlier states, from which late events are replayed
     sa.Column("outlook", sa.LargeBinary),  # the risk over time; null in a row from release 0.1.0
     sa.Index(
         "ix_assets_without_outlook", "id", sqlite_where=_NO_OUTLOOK, postgresql_where=_NO_OUTLOOK

@@ -1,8 +1,8 @@
-"""Times of events: dates under a calendar time unit, and meter values under any other."""
+"""Times of events: dates, or the values of a meter."""
 
 import math
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, PlainValidator
@@ -13,6 +13,7 @@ from wearline.engine.schema import LARGEST
 
 Time = float | datetime
 """A meter value, or a date with a fixed offset."""
+ClockKind = Literal["calendar", "meter"]
 
 
 def _as_sent(value: Any) -> Time | str:
@@ -77,10 +78,18 @@ def read_date(value: Time | str, zone: tzinfo = UTC) -> datetime | None:
 class Clock:
     """Reads and measures times in a plan's time unit."""
 
-    def __init__(self, time_unit: str | None) -> None:
-        seconds = seconds_in(time_unit)
+    def __init__(self, time_unit: str | None, kind: ClockKind | None = None) -> None:
+        """By default a calendar unit goes with dates, and any other with a meter."""
+        seconds = None if kind == "meter" else seconds_in(time_unit)
+        if kind == "calendar" and seconds is None:
+            raise InputError(
+                "clock",
+                "Dates need a calendar unit. Set the scenario's time_unit to second, minute, hour, "
+                "day, week, month or year, or set clock to meter.",
+            )
         self.unit = time_unit
         self.is_calendar = seconds is not None
+        self.kind: ClockKind = "calendar" if self.is_calendar else "meter"
         self.scale = seconds or 1.0
         """The length of one time unit, in positions."""
 
@@ -96,17 +105,17 @@ class Clock:
                 return date
             raise InputError(
                 field,
-                f"The plan's time unit is {self.unit}, so give an ISO 8601 date or time, such as "
-                "2026-03-01 or 2026-03-01T08:30:00+01:00. For meter values, give the plan a "
-                'time_unit such as "operating hour" or "km".',
+                "The plan goes by the calendar, so give an ISO 8601 date or time, such as "
+                "2026-03-01 or 2026-03-01T08:30:00+01:00. If your times are plain numbers, such as "
+                'running hours, save the plan with "clock": "meter".',
             )
         if (meter := read_meter(value)) is not None:
             return meter
-        has = f"time unit is {self.unit}" if self.unit else "scenario has no time_unit"
+        needs = "" if seconds_in(self.unit) else ' and a calendar time_unit such as "day"'
         raise InputError(
             field,
-            f"The plan's {has}, so give the meter's value as a number. For dates, give the plan a "
-            'calendar time_unit such as "day".',
+            "The plan goes by a meter, so give the meter's value as a number. If your times are "
+            f'dates, save the plan with "clock": "calendar"{needs}.',
         )
 
     def elapsed(self, start: Time, end: Time) -> float:

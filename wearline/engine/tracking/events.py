@@ -1,7 +1,7 @@
 """What is stored of an asset: its setup and its events."""
 
-from dataclasses import dataclass
-from typing import Generic, Literal, TypeVar
+from dataclasses import dataclass, field
+from typing import Generic, Literal, NamedTuple, TypeVar
 
 from pydantic import Field, TypeAdapter
 
@@ -13,6 +13,20 @@ Occasion = Literal["inspection", "maintenance", "failure"]
 Levels = dict[str, float | None]
 
 _When = TypeVar("_When")
+
+
+class Limits(NamedTuple):
+    """An asset's own. None stands for the plan's."""
+
+    new_level: float | None = None
+    failure_level: float | None = None
+
+    def over(self, other: "Limits") -> "Limits":
+        """These, and the other's where these are None."""
+        return Limits(*(b if a is None else a for a, b in zip(self, other, strict=True)))
+
+
+NO_LIMITS = Limits()
 
 
 @dataclass(frozen=True)
@@ -29,6 +43,13 @@ class Happening(Generic[_When]):
     """Of a system. They are stored by name."""
     components: list[str] | None = None
     """The replaced parts of a system. None means all."""
+    point: str | None = None
+    """Which of a visit's several points was measured."""
+    # Two events that differ only in the following are the same event.
+    limits: Limits = field(default=NO_LIMITS, compare=False)
+    """The asset's own limits, as its sender stated them."""
+    ahead: bool = field(default=False, compare=False)
+    """Whether its date lay in the future when it arrived."""
 
     @property
     def rank(self) -> int:
@@ -45,7 +66,7 @@ Report = Happening[Time | str]
 Event = Happening[Time]
 """Checked against the asset's plan."""
 Slot = tuple[float, int]
-"""A moment and a rank. It holds at most one event that is not voided."""
+"""A moment and a rank. It holds one event for each point, and any that show a failure."""
 
 _EVENT = TypeAdapter(Event)
 
@@ -75,3 +96,13 @@ class Setup(Model):
     """The zone of times that have no offset. Null means UTC."""
     retired: bool = Field(False, examples=[False])
     """Whether it is kept off the worklist."""
+    new_level: float | None = Field(None, examples=[8.56])
+    """Its own level when new. Null means the plan's."""
+    failure_level: float | None = Field(None, examples=[3.8])
+    """Its own failure level. Null means the plan's."""
+    installation_known: bool = Field(True, examples=[True])
+    """False if a round registered it. It then starts at its first event, at installed_at."""
+
+    @property
+    def limits(self) -> Limits:
+        return Limits(self.new_level, self.failure_level)

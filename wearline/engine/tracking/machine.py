@@ -5,8 +5,9 @@ refuses an event for what came before it, or the order of arrival would matter.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from datetime import MAXYEAR, datetime
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from pydantic import BaseModel
 
@@ -14,10 +15,11 @@ from wearline.engine.errors import InputError
 from wearline.engine.models.decisions import Decision
 from wearline.engine.scenario import Indicator
 from wearline.engine.schema import LARGEST, Notice
-from wearline.engine.tracking.clock import Clock, Time, position
-from wearline.engine.tracking.events import Event, Setup
+from wearline.engine.tracking.clock import Clock, Time, position, say
+from wearline.engine.tracking.events import NO_LIMITS, Event, Limits, Setup
 from wearline.engine.tracking.state import AssetState
-from wearline.engine.wear.reading import GAUGE_NOISE
+from wearline.engine.wear.reading import healing_allowance
+from wearline.engine.wear.token import Memory
 
 
 class Standing(NamedTuple):
@@ -29,9 +31,24 @@ class Standing(NamedTuple):
     decision: Decision
     due: Time | None
     """When the next step is due, if it has a time."""
+    memory: Memory | None = None
+    """Of a single unit: its belief, with every event so far."""
+
+
+class Prospect(NamedTuple):
+    """What the worklist shows beside a decision."""
+
+    risk_curve: Sequence[float] = ()
+    """For `wear.risk_curve.risk_at`. Empty if there is none."""
+    work: Literal["inspect", "repair", "replace"] | None = None
+    """What is expected to be done at the next step."""
+    cost: float | None = None
 
 
 class Machine(ABC):
+    indicator: Indicator | None = None
+    """Of a single unit."""
+
     def __init__(self, time_unit: str | None, family: str) -> None:
         self.clock, self.family = Clock(time_unit), family
 
@@ -55,6 +72,34 @@ class Machine(ABC):
     def step(self, setup: Setup, state: AssetState, event: Event) -> Standing:
         """After one more event, which is no earlier than the state."""
 
+    def for_asset(self, limits: Limits, installation_known: bool = True) -> "Machine":
+        """The machine of one asset. Raises InputError if it cannot have these limits."""
+        if limits != NO_LIMITS:
+            raise InputError(
+                "failure_level" if limits.new_level is None else "new_level",
+                "The asset is a system, whose components take their limits from its plan.",
+            )
+        return self
+
+    def for_stored(self, setup: Setup) -> "Machine":
+        """The same for an asset that was accepted once, which no later plan may refuse."""
+        return self
+
+    def shows_failure(self, event: Event) -> bool:
+        """Whether a checked event must be kept even if another holds its moment."""
+        return False
+
+    def severity(self, event: Event) -> tuple[bool, float]:
+        """Events that share a slot are taken from the best to the worst."""
+        return False, 0.0
+
+    def prospect(self, standing: Standing) -> Prospect:
+        return Prospect(work="replace" if standing.state.work_ordered else None)
+
+    def is_current(self, state: AssetState) -> bool:
+        """False for a state from an earlier release that lacks something, and must be replayed."""
+        return True
+
     def since(self, start: Time, end: Time) -> float:
         return min(max(self.clock.elapsed(start, end), 0.0), LARGEST)
 
@@ -72,14 +117,19 @@ class Machine(ABC):
         return position(time) >= position(due) - max(slack, 1e-12 * abs(position(due)))
 
 
-def check_level(indicator: Indicator, level: float, field: str, *, running: bool = False) -> None:
-    """`running`: the level is one that maintenance left, so it cannot be that of a failure."""
+def check_level(
+    indicator: Indicator, level: float, field: str, *, running: bool = False, best: float = 0.0
+) -> None:
+    """`running`: the level is one that maintenance left, so it cannot be that of a failure.
+
+    `best` is the least wear that the unit can have, as a share of the way to failure.
+    """
     wear = indicator.share(level)
-    if wear < -GAUGE_NOISE:
+    if wear < best - healing_allowance(indicator):
         raise InputError(
             field,
             f"{level:g} is better than the {indicator.new_level:g} of a new unit, by too much for "
-            "gauge noise. Check the reading and its unit.",
+            "gauge noise. Check the reading and its unit, and the asset's new_level.",
         )
     if running and wear >= 1.0:
         raise InputError(
@@ -89,17 +139,24 @@ def check_level(indicator: Indicator, level: float, field: str, *, running: bool
         )
 
 
-def believable(indicator: Indicator, level: float, warnings: list[Notice]) -> float:
-    """A stored level that a later version of the plan would refuse is taken as new."""
-    if indicator.share(level) >= -GAUGE_NOISE:
+def believable(
+    indicator: Indicator, level: float, warnings: list[Notice], best: float = 0.0
+) -> float:
+    """A stored level that later limits or a later plan would refuse is taken as new."""
+    if indicator.share(level) >= best - healing_allowance(indicator):
         return level
-    message = f"{level:g} is far better than this plan's new level, and was taken as new."
+    message = (
+        f"{level:g} is far better than the new level of {indicator.new_level:g}, and was taken as "
+        "new."
+    )
     warnings.append(Notice(code="better_than_new", message=message))
     return indicator.new_level
 
 
 def has_healed(indicator: Indicator, before: float | None, level: float) -> bool:
-    return before is not None and indicator.share(level) < indicator.share(before) - GAUGE_NOISE
+    if before is None:
+        return False
+    return indicator.share(level) < indicator.share(before) - healing_allowance(indicator)
 
 
 def healed(before: float | None, level: float, of: str = "") -> Notice:
@@ -107,6 +164,14 @@ def healed(before: float | None, level: float, of: str = "") -> Notice:
         code="level_improved",
         message=f"The level{of} went from {before:g} to {level:g} with no maintenance on record. "
         "Record the repair or replacement, or void the mistaken event.",
+    )
+
+
+def dated_ahead(time: Time) -> Notice:
+    return Notice(
+        code="future_time",
+        message=f"This is dated {say(time)}, which lay in the future when it was recorded. If the "
+        "date is a mistake, correct or void the event.",
     )
 
 

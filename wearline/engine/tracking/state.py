@@ -1,6 +1,6 @@
 """The state that follows from an asset's events, as it is stored. `fleet.models.State` shows it."""
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
 from wearline.engine.schema import Model
 from wearline.engine.tracking.clock import Time, position
@@ -9,6 +9,8 @@ from wearline.engine.tracking.events import Kind, Levels, Slot
 
 class AssetState(Model):
     """Released databases hold this as JSON, so a new field needs a default."""
+
+    model_config = ConfigDict(extra="ignore")  # a field of an earlier release may be gone
 
     time: Time
     last_event: Kind | None = None
@@ -22,8 +24,15 @@ class AssetState(Model):
     sudden_failure: bool = False
     maintenance_due: Time | None = None
     work_ordered: bool = False
-    steady_since: float | None = None
-    """After this position, readings have changed nothing but time, age and level."""
+    visit_at: Time | None = None
+    """Of the first reading of the latest visit, whose worst reading is `level`."""
+    ahead: bool = False
+    """Whether that visit was dated in the future when it arrived."""
+    level_before: float | None = None
+    """The last level before that visit."""
+    belief: str | None = None
+    """A single unit's memory as `wear.token` writes it. It leaves out the latest visit, which a
+    worse point may still join, and is empty if that visit is the first that is known."""
 
     @property
     def slot(self) -> Slot:

@@ -1,13 +1,16 @@
 """Assets, and what happens to them. Routes that add to the id come first, so that they match."""
 
+from contextlib import suppress
 from typing import Annotated, Any
 from urllib.parse import quote
 
 from fastapi import APIRouter, Path, Query, Request, Response
 
 from wearline.engine.tracking.events import Report
-from wearline.fleet import assets, models, recording
+from wearline.fleet import assets, fans, models, recording, voiding
+from wearline.fleet.admitting import Entry
 from wearline.fleet.catalog import Catalog
+from wearline.fleet.errors import NotFoundError
 from wearline.fleet.names import Name, Ordinal
 from wearline.fleet.paging import PageQuery
 from wearline.service.context import Context
@@ -22,6 +25,7 @@ _Id = Annotated[
     Name, Path(description="Your own name for the asset, URL-encoded.", examples=["P-101"])
 ]
 _Event = Annotated[Ordinal, Path(description="The event's id in the history.", examples=[1])]
+_DryRun = Annotated[models.DryRunQuery, Query()]
 
 _ASSET = "/assets/{id:path}"
 _EVENT = _ASSET + "/history/{event:int}"
@@ -39,23 +43,25 @@ def _shows(model: type) -> dict[str, Any]:
 def record_reading(
     id: _Id,
     body: Annotated[models.ReadingRequest, example("asset-reading")],
+    query: _DryRun,
     catalog: Plans,
     request: Request,
 ) -> Response:
     """Answers with the next step, and with the event's address in Location. A repeat gets the same
     answer, another value for the same moment a 409, and a late event the present decision."""
-    return _record(catalog, id, body.report(), request)
+    return _record(catalog, id, body.report(), request, query.dry_run)
 
 
 @router.post(f"{_ASSET}/maintenance", summary="Record a repair or a replacement", **_DECIDES)
 def record_maintenance(
     id: _Id,
     body: Annotated[models.MaintenanceRequest, example("asset-maintenance")],
+    query: _DryRun,
     catalog: Plans,
     request: Request,
 ) -> Response:
     """The schedule restarts from it. Repeats and late arrivals are treated as for readings."""
-    return _record(catalog, id, body.report(), request)
+    return _record(catalog, id, body.report(), request, query.dry_run)
 
 
 @router.post(f"{_EVENT}/void", summary="Void a mistaken event", **_DECIDES)
@@ -64,7 +70,7 @@ def void_event(
 ) -> Response:
     """It stays in the history, but counts no longer. Answers with the present decision."""
     reason = body.reason if body else None
-    return send_decision(recording.set_void(catalog, id, event, voided=True, reason=reason))
+    return send_decision(voiding.set_void(catalog, id, event, voided=True, reason=reason))
 
 
 @router.post(f"{_EVENT}/restore", summary="Restore a voided event", **_DECIDES)
@@ -73,7 +79,24 @@ def restore_event(
 ) -> Response:
     """It counts again, unless another has taken its moment. Answers with the present decision."""
     reason = body.reason if body else None
-    return send_decision(recording.set_void(catalog, id, event, voided=False, reason=reason))
+    return send_decision(voiding.set_void(catalog, id, event, voided=False, reason=reason))
+
+
+@router.post(f"{_EVENT}/correct", summary="Correct a mistaken event", **_DECIDES)
+def correct_event(
+    id: _Id,
+    event: _Event,
+    body: models.CorrectionRequest,
+    query: _DryRun,
+    catalog: Plans,
+    request: Request,
+) -> Response:
+    """Voids it and records the right one, in one step. Answers with the present decision, and with
+    the right event's address in Location."""
+    decision, number = voiding.correct(
+        catalog, id, event, body.applied_to, reason=body.reason, dry_run=query.dry_run
+    )
+    return _answer(decision, request, id, number, query.dry_run)
 
 
 @router.get(_EVENT, summary="Get an event", **_shows(models.HistoryEntry))
@@ -96,10 +119,27 @@ def list_revisions(id: _Id, query: Annotated[PageQuery, Query()], context: Conte
     return send(assets.revisions(context.database, id, query))
 
 
+@router.get(
+    f"{_ASSET}/forecast",
+    summary="Forecast an asset's level",
+    response_model=fans.AssetForecast,
+    responses=documented(404, 409),
+)
+def get_asset_forecast(id: _Id, catalog: Plans) -> Response:
+    """The fan of its level from the latest event to beyond its own failure level, with no work
+    done. It is for a single unit."""
+    try:
+        return send(fans.forecast(catalog, id))
+    except NotFoundError:
+        with suppress(NotFoundError):  # an id may end in this word, and its slash may be plain
+            return send(assets.get(catalog, f"{id}/forecast"))
+        raise
+
+
 @router.get("/assets", summary="List assets", response_model=models.AssetPage)
-def list_assets(query: Annotated[models.AssetFilter, Query()], context: Context) -> Response:
+def list_assets(query: Annotated[models.AssetFilter, Query()], catalog: Plans) -> Response:
     """By id, retired ones too."""
-    return send(assets.page(context.database, query))
+    return send(assets.page(catalog, query))
 
 
 @router.put(
@@ -117,14 +157,30 @@ def put_asset(
 
 
 @router.get(_ASSET, summary="Get an asset", **_shows(models.Asset))
-def get_asset(id: _Id, context: Context) -> Response:
+def get_asset(id: _Id, catalog: Plans) -> Response:
     """Its state and its present decision."""
-    return send(assets.get(context.database, id))
+    return send(assets.get(catalog, id))
 
 
-def _record(catalog: Catalog, asset_id: str, report: Report, request: Request) -> Response:
-    [outcome] = recording.record(catalog, [recording.Entry(asset_id, report)])
+@router.delete(_ASSET, summary="Delete an asset", status_code=204, responses=documented(404, 409))
+def delete_asset(id: _Id, catalog: Plans) -> None:
+    """Only one that has no events, not even voided ones. Retire any other."""
+    assets.delete(catalog, id)
+
+
+def _record(
+    catalog: Catalog, asset_id: str, report: Report, request: Request, dry_run: bool
+) -> Response:
+    [outcome] = recording.record(catalog, [Entry(asset_id, report)], dry_run=dry_run).outcomes
     if outcome.answer is None:
         raise outcome.error or AssertionError
+    return _answer(outcome.answer, request, asset_id, outcome.number, dry_run)
+
+
+def _answer(
+    decision: str, request: Request, asset_id: str, event: int | None, dry_run: bool
+) -> Response:
+    if dry_run:
+        return Response(decision, media_type="application/json")
     asset = f"{request.scope.get('root_path', '')}/assets/{quote(asset_id, safe='')}"
-    return send_decision(outcome.answer, f"{asset}/history/{outcome.number}")
+    return send_decision(decision, f"{asset}/history/{event}")

@@ -15,6 +15,7 @@ from wearline.service.context import AppContext, Context
 from wearline.service.history_schema import REQUEST_BODY
 from wearline.service.isolation import BusyError, IsolatedRunner, is_heavy
 from wearline.service.problems import ProblemError, documented
+from wearline.service.serving import remember_fit
 
 router = APIRouter(tags=["Fit"])
 
@@ -39,8 +40,12 @@ async def fit(
     """
     body, content_type = await request.body(), request.headers.get("content-type", "")
     if parameters.plan is not None:
-        return await _fit_plan(context, parameters.plan, parameters, body)
-    return await answer(context, is_heavy(body), fit_body_as_json, body, content_type, parameters)
+        found = await _fit_plan(context, parameters.plan, parameters, body)
+    else:
+        given = body, content_type, parameters
+        found = await answer(context, is_heavy(body), fit_body_as_json, *given)
+    await remember_fit(context, request, bytes(found.body))
+    return found
 
 
 @router.post(

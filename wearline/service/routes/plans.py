@@ -7,6 +7,7 @@ from fastapi import APIRouter, Path, Query, Response
 from wearline.fleet import plans
 from wearline.fleet.names import Name, Ordinal
 from wearline.fleet.paging import PageQuery
+from wearline.fleet.plan_models import Plan, PlanPage, PlanQuery, PlanRequest
 from wearline.service.context import Context
 from wearline.service.examples import example
 from wearline.service.problems import documented
@@ -19,8 +20,8 @@ _Name = Annotated[Name, Path(description="The plan's name.", examples=["pipe-wal
 _Version = Annotated[Ordinal | None, Query(description="Default: the current version.")]
 
 
-@router.get("/plans", summary="List plans", response_model=plans.PlanPage)
-def list_plans(query: Annotated[plans.PlanQuery, Query()], context: Context) -> Response:
+@router.get("/plans", summary="List plans", response_model=PlanPage)
+def list_plans(query: Annotated[PlanQuery, Query()], context: Context) -> Response:
     """The current version of each, by name."""
     return send(plans.page(context.database, query))
 
@@ -28,7 +29,7 @@ def list_plans(query: Annotated[plans.PlanQuery, Query()], context: Context) -> 
 @router.get(
     "/plans/{name:path}/versions",
     summary="List a plan's versions",
-    response_model=plans.PlanPage,
+    response_model=PlanPage,
     responses=documented(404),
 )
 def list_plan_versions(
@@ -41,21 +42,29 @@ def list_plan_versions(
 @router.put(
     "/plans/{name:path}",
     summary="Save a plan",
-    response_model=plans.Plan,
-    responses=or_created(plans.Plan) | documented(409),
+    response_model=Plan,
+    responses=or_created(Plan) | documented(409),
 )
 def put_plan(
-    name: _Name, body: Annotated[plans.PlanRequest, example("plan")], catalog: Plans
+    name: _Name, body: Annotated[PlanRequest, example("plan")], catalog: Plans
 ) -> Response:
-    """A change makes a new version, under which the plan's assets are decided afresh before this
-    answers. Sending the same plan again changes nothing."""
+    """A change makes a new version, under which the plan's assets are decided afresh: up to 5,000
+    before this answers, and more in the background. Sending the same again changes nothing."""
     plan, created = plans.save(catalog, name, body)
     return send(plan, created=created)
 
 
 @router.get(
-    "/plans/{name:path}", summary="Get a plan", response_model=plans.Plan, responses=documented(404)
+    "/plans/{name:path}", summary="Get a plan", response_model=Plan, responses=documented(404)
 )
 def get_plan(name: _Name, context: Context, version: _Version = None) -> Response:
     """Every version stays readable."""
     return send(plans.get(context.database, name, version))
+
+
+@router.delete(
+    "/plans/{name:path}", summary="Delete a plan", status_code=204, responses=documented(404, 409)
+)
+def delete_plan(name: _Name, context: Context) -> None:
+    """Only one that has no assets. All its versions go with it."""
+    plans.delete(context.catalog, name)

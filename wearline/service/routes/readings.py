@@ -9,8 +9,8 @@ from fastapi.concurrency import run_in_threadpool
 
 from wearline.fleet.models import RoundRow
 from wearline.fleet.round_file import read_body
-from wearline.fleet.rounds import RoundResult, record_round
-from wearline.readers.models import ReadOptions
+from wearline.fleet.round_models import RoundQuery, RoundResult
+from wearline.fleet.rounds import record_round
 from wearline.service import metrics
 from wearline.service.context import Context
 from wearline.service.history_schema import REQUEST_BODY
@@ -51,16 +51,18 @@ _JSON: dict[str, Any] = {
     },
 )
 async def post_round(
-    request: Request, options: Annotated[ReadOptions, Query()], catalog: Plans, context: Context
+    request: Request, query: Annotated[RoundQuery, Query()], catalog: Plans, context: Context
 ) -> Response:
-    """Send JSON, or any file that /fit reads. The assets must be registered. A bad row does not
-    stop the others, so look at `counts`. Sending a round again is safe."""
-    body = await request.body()
+    """Send JSON, or any file that /fit reads. With `plan`, unknown assets are registered. A bad row
+    does not stop the others, so look at `counts`. Sending a round again is safe."""
+    body, options = await request.body(), query.read_options()
     given = body, request.headers.get("content-type", ""), options, set(RoundRow.model_fields)
     async with _large_rounds if is_heavy(body) else nullcontext():
         if len(body) > _READ_HERE or b"PK\x03\x04" in body:  # a workbook may unpack to much
             sent = await _isolated.run(context.settings.job_time_limit, read_body, *given)
         else:
             sent = await run_in_threadpool(read_body, *given)
-        result = await run_in_threadpool(record_round, catalog, sent, metrics.count_decisions)
+        result = await run_in_threadpool(
+            record_round, catalog, sent, query, metrics.count_decisions
+        )
     return Response(result, media_type="application/json")

@@ -7,11 +7,11 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import StreamingResponse
 
 from wearline.fleet.spreadsheets import WORKBOOK, as_csv, as_workbook
-from wearline.fleet.worklist import Worklist, WorkPage, WorkQuery
-from wearline.service.context import Context
+from wearline.fleet.worklist import Worklist, totals
+from wearline.fleet.worklist_models import TotalsQuery, WorkPage, WorkQuery, WorkTotals
 from wearline.service.problems import documented
 from wearline.service.routing import JsonRoute
-from wearline.service.serving import send
+from wearline.service.serving import Plans, send
 
 router = APIRouter(tags=["Assets"], route_class=JsonRoute, responses=documented(503))
 
@@ -23,11 +23,11 @@ router = APIRouter(tags=["Assets"], route_class=JsonRoute, responses=documented(
     responses={200: {"content": {"text/csv": {}, WORKBOOK: {}}}},
 )
 def get_worklist(
-    query: Annotated[WorkQuery, Query()], context: Context, request: Request
+    query: Annotated[WorkQuery, Query()], catalog: Plans, request: Request
 ) -> Response:
-    """Each asset's next step, soonest first. Assets that are retired, are only monitored or run to
-    failure have none."""
-    worklist, accepted = Worklist(context.database, query), request.headers.get("accept", "")
+    """Each asset's next step, with today's risk and the expected cost. Assets that are retired,
+    are only monitored or run to failure have none."""
+    worklist, accepted = Worklist(catalog, query), request.headers.get("accept", "")
     wants_file = "text/csv" in accepted.partition("application/json")[0]
     kind = query.format or ("csv" if wants_file else "json")
     if kind == "json":
@@ -38,3 +38,9 @@ def get_worklist(
         return Response(as_workbook("Worklist", table), headers=headers, media_type=WORKBOOK)
     pieces = as_csv(table, query.decimal == "comma")
     return StreamingResponse(chain([next(pieces)], pieces), headers=headers, media_type="text/csv")
+
+
+@router.get("/worklist/totals", summary="Count what is due", response_model=WorkTotals)
+def get_worklist_totals(query: Annotated[TotalsQuery, Query()], catalog: Plans) -> Response:
+    """The numbers of assets that are listed, failed, overdue and soon due."""
+    return send(totals(catalog, query))

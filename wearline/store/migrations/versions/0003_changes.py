@@ -38,6 +38,7 @@ def _assets() -> None:
     op.add_column("assets", corrective)
     op.add_column("assets", sa.Column("expected_work", sa.String(16)))
     op.add_column("assets", sa.Column("expected_cost", sa.Double))
+    op.add_column("assets", sa.Column("checkpoints", sa.Text))
     op.add_column("assets", sa.Column("outlook", sa.LargeBinary))
     op.execute("""UPDATE assets SET corrective = TRUE WHERE decision LIKE '%"corrective"_true%'""")
     missing = sa.text("outlook IS NULL")
