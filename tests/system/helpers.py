@@ -7,6 +7,8 @@ from pathlib import Path
 from wearline.engine import api
 from wearline.engine.requests import EvaluateRequest, InlineDecideRequest
 from wearline.engine.search.requests import OptimizeRequest
+from wearline.engine.system import evaluate as evaluation
+from wearline.engine.system.system import System
 from wearline.service.examples import PUMP, PUMP_POLICY
 
 CASES = {
@@ -24,6 +26,35 @@ def component(life=10.0, spread=0.3, process="gamma", **costs):
     return {"indicator": {"failure_level": 10}, "degradation": wear, **prices}
 
 
+def real(part, rate_spread=0.0, gauge=0.0, speeds=None):
+    """The component with real wear. `speeds` maps wears to speeds."""
+    curve = speeds and [{"wear": wear, "speed": speed} for wear, speed in speeds.items()]
+    return part | {
+        "indicator": part["indicator"] | {"measurement_std": gauge},
+        "degradation": part["degradation"] | {"rate_spread": rate_spread, "speed_curve": curve},
+    }
+
+
+REAL_PAIR = {
+    "components": [
+        real(
+            component(6, 0.3, reward={"base": 1, "extra": 9, "decay": 0.3}) | {"name": "crack"},
+            rate_spread=0.5,
+            gauge=0.8,
+            speeds={0: 0.5, 4: 0.8, 10: 2.5},
+        ),
+        real(
+            component(9, 0.4, "inverse_gaussian", reward={"base": 0, "extra": 12, "decay": 0.1}),
+            rate_spread=0.3,
+            speeds={2: 2.0, 6: 0.7},
+        ),
+    ],
+    "sudden_failures": {"rate": 0.05, "cost": 40, "downtime_cost_rate": 15},
+    "inspection_cost": 10,
+    "lead_time": 0.75,
+}
+
+
 def opportunistic(interval, *levels):
     return {
         "family": "opportunistic",
@@ -34,6 +65,11 @@ def opportunistic(interval, *levels):
 
 def evaluate(scenario, policy, **more):
     return api.evaluate(EvaluateRequest(scenario=scenario, policy=policy, **more))
+
+
+def briefly(scenario, policy, seed=0, work=1_000_000):
+    request = EvaluateRequest(scenario=scenario, policy=policy)
+    return evaluation.evaluate(System(request.scenario), request.policy, [seed], work)
 
 
 def optimize(scenario, progress=lambda done: None, **more):
@@ -62,6 +98,9 @@ def in_other_units(scenario, time, money, level):
     for part in scenario["components"]:
         ends = {"new_level": 0.0} | part["indicator"]
         part["indicator"] = {name: level(ends[name]) for name in ("new_level", "failure_level")}
+        part["indicator"]["measurement_std"] = stretch * ends.get("measurement_std", 0.0)
+        for point in part["degradation"].get("speed_curve") or ():
+            point["wear"] *= stretch
         part["degradation"]["mean_rate"] *= stretch / time
         part["degradation"]["variance_rate"] *= stretch**2 / time
         part["preventive_cost"] *= money

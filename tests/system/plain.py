@@ -3,11 +3,30 @@
 import numpy as np
 
 
-def _increments(rng, wear, step, size):
+def increments(rng, wear, step, factors):
+    """Of steady wear, one for each rate factor."""
     mean, variance = wear["mean_rate"] * step, wear["variance_rate"] * step
     if wear["process"] == "gamma":
-        return rng.gamma(mean**2 / variance, variance / mean, size)
-    return rng.wald(mean, mean**3 / variance, size)
+        return rng.gamma(mean**2 / variance, variance / mean * factors)
+    return rng.wald(mean * factors, mean**3 / variance)
+
+
+def rate_factors(rng, wear, size):
+    if not wear.get("rate_spread"):
+        return np.ones(size)
+    variance = np.log1p(wear["rate_spread"] ** 2)
+    return rng.lognormal(-variance / 2, np.sqrt(variance), size)
+
+
+def to_real_wear(part):
+    """A function of the steady wear, from a table of the integral of 1 / speed."""
+    if not (curve := part["degradation"].get("speed_curve")):
+        return lambda steady: steady
+    wears = np.linspace(0, 2 * part["indicator"]["failure_level"], 501)
+    middles = (wears[1:] + wears[:-1]) / 2
+    speeds = np.interp(middles, [p["wear"] for p in curve], [p["speed"] for p in curve])
+    table = np.append(0, np.cumsum(np.diff(wears) / speeds))
+    return lambda steady: np.interp(steady, table, wears)
 
 
 def simulate(scenario, policy, steps, periods, copies):
@@ -38,13 +57,18 @@ def simulate(scenario, policy, steps, periods, copies):
         return rates.sum(axis=0) + broken * sudden["downtime_cost_rate"]
 
     wear, broken = np.zeros((len(parts), copies)), np.zeros(copies, bool)
+    steady, bends = wear.copy(), [to_real_wear(part) for part in parts]
+    laws = [part["degradation"] for part in parts]
+    factors = np.array([rate_factors(rng, law, copies) for law in laws])
+    gauge = column(lambda part: part["indicator"].get("measurement_std", 0))
     crew = np.full(copies, np.inf)
     settling = 15 * steps
     for tick in range(1, settling + periods * steps + 1):
         if tick in (1, settling + 1):
             cost, down, failures, visits, critical = np.zeros((5, copies))
         before, was_down = cost_rate(wear, broken), crew < np.inf
-        wear += [_increments(rng, part["degradation"], step, copies) for part in parts]
+        steady += [increments(rng, law, step, own) for law, own in zip(laws, factors, strict=True)]
+        wear = np.array([bend(own) for bend, own in zip(bends, steady, strict=True)])
         broken |= rng.random(copies) < -np.expm1(-sudden["rate"] * step)
         failed = wear >= limit
         is_down = failed.any(axis=0) | broken
@@ -53,13 +77,17 @@ def simulate(scenario, policy, steps, periods, copies):
         called = is_down & ~was_down
         crew[called] = tick + lead - rng.integers(2, size=called.sum())
         visit = (crew <= tick) | (tick % steps == 0)
-        replaced, mended = (wear >= level) & visit, broken & visit
+        read = wear + gauge * rng.standard_normal(wear.shape) if gauge.any() else wear
+        replaced, mended = (failed | (read >= level)) & visit, broken & visit
         cost += (replaced * np.where(failed, corrective, preventive)).sum(axis=0)
         cost += mended * sudden["cost"] + (tick % steps == 0) * scenario["inspection_cost"]
         failures += (replaced & failed).sum(axis=0) + mended
         visits += replaced.any(axis=0) | mended
         critical += visit & failed.all(axis=0)
         wear[replaced], broken[visit], crew[visit] = 0.0, False, np.inf
+        steady[replaced] = 0.0
+        for law, own, new in zip(laws, factors, replaced, strict=True):
+            own[new] = rate_factors(rng, law, new.sum())
     time = periods * policy["inspection_interval"]
     figures = {
         "cost_rate": cost / time,

@@ -7,6 +7,7 @@ from tests.system.helpers import (
     CASES,
     PAIR,
     RUN_TO_FAILURE,
+    briefly,
     codes,
     component,
     evaluate,
@@ -19,11 +20,6 @@ from wearline.engine.system.run import Run
 from wearline.engine.system.system import Schedule, System
 from wearline.engine.system_scenario import SystemScenario
 from wearline.service.examples import PUMP, PUMP_POLICY
-
-
-def briefly(scenario, policy, seed=0, work=1_000_000):
-    system = System(SystemScenario(**scenario))
-    return evaluation.evaluate(system, Opportunistic(**policy), [seed], work)
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -1,13 +1,23 @@
 """Readings of a system, and the answers about one."""
 
 from datetime import datetime
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
-from wearline.engine.models.decisions import Decision, Decisions, Life, Moment, RemainingLife
+from wearline.engine.errors import InputError
+from wearline.engine.models.decisions import (
+    MAX_HISTORY,
+    Decision,
+    Decisions,
+    EarlierRow,
+    Estimate,
+    Life,
+    Moment,
+    RemainingLife,
+)
 from wearline.engine.models.evaluations import Evaluation
-from wearline.engine.schema import Model, NonNegative, Number, Result
+from wearline.engine.schema import Model, NonNegative, Number, Result, is_absent
 from wearline.engine.system_scenario import MAX_COMPONENTS
 
 SystemOccasion = Literal["inspection", "failure", "maintenance"]
@@ -25,6 +35,34 @@ def _check_failed(value: Any) -> Any:
 
 
 Failed = Annotated[list[str] | list[bool] | bool, BeforeValidator(_check_failed)]
+
+
+class ComponentHistory(Model):
+    """One component's present life, from which its own rate and its true level are learnt."""
+
+    age: NonNegative | None = Field(None, examples=[360])
+    """Its running time from its last replacement to this reading. With no history, this is the
+    first reading since new."""
+    history: list[EarlierRow] | None = Field(None, max_length=MAX_HISTORY, exclude_if=is_absent)
+    """Its earlier readings, oldest first, by its own age. A life starts from new_level at age 0,
+    unless a row at age 0 says what was read then."""
+    belief: str | None = Field(None, max_length=2000, exclude_if=is_absent)
+    """In place of history: its summary, as the reading of a stored asset's decision carries it."""
+
+    @model_validator(mode="after")
+    def _history_is_whole(self) -> Self:
+        if self.history and self.age is None:
+            raise InputError("age", "With history, give the component's age at this reading too.")
+        if self.history and self.belief is not None:
+            raise InputError("belief", "Give history or belief, not both.")
+        for index, row in enumerate(self.history or ()):
+            if row.event:
+                raise InputError(
+                    f"history.{index}.event",
+                    "A system's components are only ever replaced. Give the readings since this "
+                    "one's last replacement.",
+                )
+        return self
 
 
 class SystemReading(Model):
@@ -49,6 +87,11 @@ class SystemReading(Model):
     """In a failure report: how long ago an earlier failure already called the crew."""
     time: Moment | None = Field(None, examples=["2026-03-01T08:30:00Z"])
     """When the reading was taken. With a calendar time unit it gives the due dates."""
+    components: list[ComponentHistory | None] | None = Field(
+        None, max_length=MAX_COMPONENTS, exclude_if=is_absent
+    )
+    """Each component's own age and earlier readings, in the scenario's order; null where they are
+    not known. A component with a rate_spread or a measurement_std needs them."""
 
 
 class ComponentDecision(Model):
@@ -65,6 +108,8 @@ class ComponentDecision(Model):
     failed, and null if it was not measured."""
     rul: Life | None
     """Its remaining useful life, as it was found; null if it was not measured."""
+    estimate: Estimate | None = None
+    """Its level and rate; null if it has failed or was not measured."""
 
 
 class SystemDecision(Decision):
@@ -72,6 +117,7 @@ class SystemDecision(Decision):
 
     Its rul is the time until the first component wears out, or 0 while the crew is awaited.
     failure_probability is that of any failure before the next inspection, after the replacements.
+    Its estimate is null, since each component has its own.
     """
 
     components: list[ComponentDecision]
@@ -156,6 +202,11 @@ class SystemEvent(Model):
     """Whether this is the replacement of a failed part."""
     cause: Literal["wear", "sudden"] | None = Field(None, examples=["wear"])
     """What caused a failure, or the failure that a replacement ends."""
+    reading: float | None = Field(None, examples=[3.5], exclude_if=is_absent)
+    """In the replacement of a component with a measurement_std: what its gauge showed."""
+    readings: list[float | None] | None = Field(None, examples=[[3.5, None]], exclude_if=is_absent)
+    """In an inspection: what the gauges showed, in the scenario's order; null for an exact one.
+    It is left out where all are exact."""
 
 
 class ComponentPath(Model):
@@ -174,7 +225,7 @@ class ComponentPath(Model):
     times: list[float] = Field(examples=[[0, 4.3, 4.3]])
     """Ascending, from 0 to the horizon. A time repeats where the level drops."""
     levels: list[float] = Field(examples=[[0, 3.4, 0]])
-    """The level at each of the times."""
+    """The true level at each of the times."""
 
 
 class SystemPath(Result):

@@ -2,22 +2,30 @@
 
 import math
 
-from wearline.engine.models.decisions import Life, due_date
-from wearline.engine.models.systems import ComponentDecision, SystemDecision, SystemReading
+from wearline.engine.jit import Floats
+from wearline.engine.models.decisions import due_date
+from wearline.engine.models.systems import (
+    ComponentDecision,
+    ComponentHistory,
+    SystemDecision,
+    SystemReading,
+)
 from wearline.engine.policies.base import Policy
 from wearline.engine.policies.opportunistic import Opportunistic
 from wearline.engine.system.calendar import Timing, read_timing
 from wearline.engine.system.life import FirstWearOut
-from wearline.engine.system.state import SystemState, read_state
+from wearline.engine.system.state import ComponentState, SystemState, read_component, read_state
 from wearline.engine.system.system import System
 from wearline.engine.system_scenario import SystemScenario
-from wearline.engine.wear.law import above
-from wearline.engine.wear.life import life_moments, time_at_survival
-from wearline.engine.wording import say_risk
+from wearline.engine.wear.mixture import chance_by, moments, time_at
+from wearline.engine.wear.scaled import is_uncertain
+from wearline.engine.wording import say, say_risk
 
 _LEVELS_IN_A_BATCH = 20_000
+_UNCERTAIN_LEVEL = 5
+"""A level whose component has a spread or gauge errors counts as this many in a batch."""
 _SUDDEN_PART = "the part that does not wear"
-_NO_LIFE = Life(mean=0.0, std=0.0, median=0.0)
+_NO_LIFE = dict.fromkeys(("mean", "std", "median", "low", "high"), 0.0)
 
 
 class SystemDecider:
@@ -30,7 +38,9 @@ class SystemDecider:
         self._interval = (
             policy.inspection_interval if isinstance(policy, Opportunistic) else math.inf
         )
-        self.largest_batch = _LEVELS_IN_A_BATCH // len(scenario.components)
+        work = sum(_UNCERTAIN_LEVEL if is_uncertain(each.unit) else 1 for each in system.assets)
+        self.largest_batch = _LEVELS_IN_A_BATCH // work
+        self._new_lives: dict[int, Floats] = {}
 
     def refuse_batch(self) -> str:
         return f"Send at most {self.largest_batch} readings of this system."
@@ -41,19 +51,19 @@ class SystemDecider:
         timing = read_timing(reading, state.has_failure, self._interval, scenario.lead_time)
         waiting, inspects = timing.crew_in > 0.0, self._interval < math.inf
         rul, horizon = _NO_LIFE, timing.crew_in or timing.inspection_in
-        replaced = [False] * len(state.wears)
+        replaced = [False] * len(state.components)
         if not waiting:
-            wears = state.measured(system)
-            replaced = [self._is_due(index, wear) for index, wear in enumerate(wears)]
-            first = FirstWearOut(system.laws, [1.0 - wear for wear in wears])
-            rul = self._life(*first.moments(), first.quantile(0.5))
+            parts = state.measured(system)
+            replaced = [self._is_due(index, part.wear) for index, part in enumerate(parts)]
+            first = FirstWearOut(parts)
+            rul = first.figures(system.time_scale)
             if not inspects:
                 horizon = 0.0 if state.has_failure else first.quantile(1 - 1e-6) * system.time_scale
         acts = not waiting and (any(replaced) or state.sudden_failure)
         idle = "inspect" if inspects and not waiting else "wait"
         components = [
-            self._component(index, wear, "replace" if replaced[index] else idle, horizon)
-            for index, wear in enumerate(state.wears)
+            self._component(index, part, "replace" if replaced[index] else idle, horizon)
+            for index, part in enumerate(state.components)
         ]
         chance = 1.0
         if not state.has_failure:
@@ -88,27 +98,41 @@ class SystemDecider:
         share = self._system.assets[index].indicator.share(self._levels[index])
         return wear > 0.0 and wear >= min(share, 1.0)
 
-    def _life(self, *scaled: float) -> Life:
-        mean, deviation, median = (time * self._system.time_scale for time in scaled)
-        return Life(mean=mean, std=deviation, median=median)
+    def _new_life(self, index: int) -> Floats:
+        """That of the new component which a replacement puts in."""
+        if index not in self._new_lives:
+            system = self._system
+            past = ComponentHistory(age=0.0) if system.has_real_wear[index] else None
+            level = system.assets[index].indicator.new_level
+            self._new_lives[index] = read_component(system, index, level, False, past)[0].life
+        return self._new_lives[index]
 
     def _component(
-        self, index: int, wear: float | None, action: str, horizon: float
+        self, index: int, part: ComponentState | None, action: str, horizon: float
     ) -> ComponentDecision:
-        system, law = self._system, self._system.laws[index]
+        system, scale = self._system, self._system.time_scale
         chance = rul = None
-        if wear is not None:
-            left = 1.0 - wear
-            rul = self._life(*life_moments(law, left), time_at_survival(law, left, 0.5))
-            ahead = 1.0 if action == "replace" and left else left
-            chance = above(law, horizon / system.time_scale, ahead)
+        if part is not None:
+            kind, life = part.kind, part.life
+            mean, deviation = moments(kind, life)
+            rul = {
+                "mean": mean * scale,
+                "std": deviation * scale,
+                "median": time_at(kind, life, 0.5) * scale,
+                "low": time_at(kind, life, 0.95) * scale,
+                "high": time_at(kind, life, 0.05) * scale,
+            }
+            if action == "replace" and not part.has_failed:
+                life = self._new_life(index)
+            chance = chance_by(kind, life, horizon / scale)
         return ComponentDecision.model_validate(
             {
                 "name": system.names[index],
                 "action": action,
-                "corrective": wear == 1.0,
+                "corrective": part is not None and part.has_failed,
                 "failure_probability": chance,
                 "rul": rul,
+                "estimate": part and part.estimate,
             }
         )
 
@@ -116,13 +140,13 @@ class SystemDecider:
         self, state: SystemState, timing: Timing, components: list[ComponentDecision], chance: float
     ) -> tuple[str, str]:
         """The summary and the reason."""
-        say_time = self._system.say_time
+        say_time, say_about = self._system.say_time, self._system.say_about
         failed = [each.name for each in components if each.corrective]
         failed += [_SUDDEN_PART] * state.sudden_failure
         if timing.crew_in:
-            delay = say_time(timing.crew_in)
+            delay = say_about(timing.crew_in)
             who = "next inspection" if timing.crew_in == timing.inspection_in else "crew"
-            return f"Failed: crew in {delay}", (
+            return f"Failed: crew in {say_time(timing.crew_in)}", (
                 f"Failed: {', '.join(failed)}. The {who} comes in {delay}. Then measure every "
                 'component and ask again with "occasion": "maintenance".'
             )
@@ -136,12 +160,14 @@ class SystemDecider:
             if not causes:
                 reason = "This policy plans no maintenance: let it run, and report failures."
         else:
-            delay = say_time(timing.inspection_in)
-            summary = f"Inspect in {delay}"
+            delay = say_about(timing.inspection_in)
+            summary = f"Inspect in {say_time(timing.inspection_in)}"
             if not causes:
                 risks = [each.failure_probability or 0.0 for each in components]
-                at_risk = self._standing(state, risks.index(max(risks)), "has not reached")
+                index = risks.index(max(risks))
+                at_risk = self._standing(state, index, "has not reached")
                 reason = f"Nothing is due for replacement. Most at risk is {at_risk}."
+                reason += self._pace(index, components[index])
             reason += f" The next inspection is in {delay}."
             if not failed:
                 reason += f" The chance of any failure before then is {say_risk(chance)}."
@@ -152,9 +178,20 @@ class SystemDecider:
                 summary = f"Replace {len(names)} part{'s' * (len(names) > 1)} now"
         return summary, reason
 
+    def _pace(self, index: int, component: ComponentDecision) -> str:
+        """A sentence on its rate, where units differ and this one's readings say something."""
+        estimate = component.estimate
+        if not (estimate and self._system.assets[index].unit.spread):
+            return ""
+        if estimate.long_term_rate is None:
+            return ""
+        factor = estimate.rate_factor
+        speed = "about" if 0.95 <= factor < 1.05 else f"{say(float(f'{factor:.2g}'))} times"
+        return f" It wears {speed} as fast as is typical."
+
     def _standing(self, state: SystemState, index: int, verb: str) -> str:
-        asset = self._system.assets[index]
-        level = asset.say_level(asset.indicator.level(state.wears[index] or 0.0))
+        asset, part = self._system.assets[index], state.components[index]
+        level = asset.say_level(asset.indicator.level(part.wear if part else 0.0))
         return (
             f"{self._system.names[index]}, which at {level} {verb} its replacement level of "
             f"{asset.say_level(self._levels[index])}"

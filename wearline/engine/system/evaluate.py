@@ -100,7 +100,9 @@ def _summarise(tally: Tally, description: str) -> SystemEvaluation:
 
     # Batches say nothing of what they never saw. Up to three such failures may have been due.
     few = preventive + corrective < FEW_LIVES
-    unseen = 3.0 * (few | (corrective == 0.0)) / time
+    # Nor do summed chances say anything of the rate factors and gauge errors that were not drawn.
+    is_drawn = (system.new_parts["spread"] > 0.0) | (system.new_parts["noise"] > 0.0)
+    unseen = 3.0 * (few | (corrective == 0.0) | (is_drawn & (corrective < 3.0))) / time
     wait = min(system.lead_time, tally.interval)
     error += float(unseen @ (system.prices[:2].max(axis=0) + system.prices[2] * wait))
     failure_rate_error += unseen.sum()

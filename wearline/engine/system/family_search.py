@@ -63,9 +63,13 @@ def search_family(space: SystemSpace, request: SearchRequest, progress: Progress
     if not limits.goal.is_met(found):
         outcome, warnings = "infeasible", [limits.explain_miss(found)]
     elif request.objective == "cost_rate" and not any(found.cost_breakdown.values()):
-        message = "Nothing costs anything here, so all policies tie. SystemState the costs."
+        message = "Nothing costs anything here, so all policies tie. State the costs."
         warnings = [Notice(code="nothing_to_optimise", message=message)]
-    elif space.interval_is_free and point[0] == space.high[0]:
+    elif (
+        space.interval_is_free
+        and point[0] == space.high[0]
+        and policy.inspection_interval < space.max_interval
+    ):
         message = (
             "Inspections do not pay here, so the interval is the longest that was searched. "
             "Worn components are replaced on the visits that failures bring."
@@ -149,7 +153,7 @@ def _last_word(runner: TrialRunner, descent: Descent, scanned: Floats, work: int
 
 def _without_idle_inspections(space: SystemSpace, point: Floats) -> Floats:
     """An inspection every ten lives or more only adds cost, too little for the search to see."""
-    idle = max(math.log(space.system.lives.max()), space.low[0]) + math.log(10.0)
+    idle = max(math.log(space.system.mean_lives.max()), space.low[0]) + math.log(10.0)
     return np.append(space.high[0], point[1:]) if point[0] > idle else point
 
 
@@ -157,6 +161,14 @@ def _notes(space: SystemSpace, policy: Opportunistic) -> list[Notice]:
     system, interval = space.system, policy.inspection_interval
     shortest, longest = space.intervals
     least = 2.0 * system.scenario.lead_time
+    if interval == space.max_interval and not space.interval_is_fixed:
+        message = "The inspection interval is the longest that max_interval allows."
+        if interval <= least:
+            message += (
+                f" That is not above twice the lead time ({system.say_time(least)}), so no shorter "
+                "one was tried. Try one under fixed."
+            )
+        return [Notice(code="at_bound", message=message)]
     if interval <= least:
         message = (
             f"The fixed interval is not above twice the lead time ({system.say_time(least)}), so "

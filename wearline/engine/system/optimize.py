@@ -17,6 +17,7 @@ from wearline.engine.system.system import FAMILIES, System, for_one_unit
 from wearline.engine.system.targets import Targets
 
 _RUN_TO_FAILURE = RunToFailure(family="run_to_failure")
+NO_VISITS = "run_to_failure schedules no visits, so it cannot keep to max_interval."
 
 
 def check(system: System, request: OptimizeRequest | CompareRequest) -> None:
@@ -25,6 +26,7 @@ def check(system: System, request: OptimizeRequest | CompareRequest) -> None:
         if getattr(request, option) is not None:
             raise InputError(option, "This applies only to a single unit. Leave it out.")
     if isinstance(request, CompareRequest):
+        SystemSpace(system, {}, {}, request.constraints.max_interval)
         if request.current_policy:
             try:
                 system.schedule(request.current_policy)
@@ -33,7 +35,9 @@ def check(system: System, request: OptimizeRequest | CompareRequest) -> None:
     elif request.family not in FAMILIES:
         raise InputError("family", for_one_unit(request.family))
     elif request.family == "opportunistic":
-        SystemSpace(system, request.fixed, request.bounds)
+        SystemSpace(system, request.fixed, request.bounds, request.constraints.max_interval)
+    elif request.constraints.max_interval:
+        raise InputError("constraints.max_interval", NO_VISITS)
     elif request.fixed or request.bounds:
         part = "fixed" if request.fixed else "bounds"
         raise InputError(part, "run_to_failure has no fields. Leave this out.")
@@ -43,7 +47,7 @@ def optimize(system: System, request: OptimizeRequest, progress: Progress) -> Op
     check(system, request)
     if request.family == "run_to_failure":
         return without_maintenance(system, request, progress)
-    space = SystemSpace(system, request.fixed, request.bounds)
+    space = SystemSpace(system, request.fixed, request.bounds, request.constraints.max_interval)
     return search_family(space, request, progress)
 
 

@@ -8,6 +8,7 @@ from wearline.engine.models.systems import ComponentPath, SystemEvent, SystemPat
 from wearline.engine.policies.base import Policy
 from wearline.engine.system.run import Run, Tally
 from wearline.engine.system.system import System
+from wearline.engine.wear.curve import real_wear
 
 MAX_STEPS, MAX_POINTS = 10_000, 200_000
 _FEWEST_STEPS = 500
@@ -28,11 +29,18 @@ class _Record:
         """Note one step of the simulation, which ended at `time`."""
         system, scale, clock = self.system, self.system.time_scale, step.clock[0]
         self.reward -= step.part_costs[0, 3:].sum()
+        readings = [
+            asset.indicator.level(read) if asset.unit.noise else None
+            for asset, read in zip(system.assets, step.parts[0]["read"].tolist(), strict=True)
+        ]
         if clock["inspections"]:
-            self._event(time, "inspection", system.scenario.inspection_cost)
+            shown = readings if readings.count(None) < len(readings) else None
+            self._event(time, "inspection", system.scenario.inspection_cost, readings=shown)
         rows = step.parts[0][["found", "down_time", "preventive", "corrective"]].tolist()
         for index, (wear, down_time, preventive, corrective) in enumerate(rows):
             component, points = system.components[index], self.points[index]
+            if wear < 1.0 and len(curve := system.curves[index]):
+                wear = min(real_wear(curve, wear), math.nextafter(1.0, 0.0))
             level = component.indicator.level(min(wear, 1.0))
             about: dict[str, Any] = {"component": component.name, "level": level}
             if wear >= 1.0:
@@ -42,6 +50,7 @@ class _Record:
                     self.failures[index] = self._event(failed_at, "failure", cause="wear", **about)
                 self.failures[index].cost += down_time * scale * component.downtime_cost_rate
             points.append((time, level))
+            about["reading"] = readings[index]
             if corrective:
                 del self.failures[index]
                 cost = component.corrective_cost
@@ -74,7 +83,7 @@ def simulate_path(system: System, policy: Policy, horizon: float, seed: int) -> 
     record, end = _Record(system), horizon / system.time_scale
     most = min(MAX_STEPS, MAX_POINTS // len(system.names))
     between_sudden = 1.0 / system.sudden_rate + system.lead_time if system.sudden_rate else math.inf
-    if end > (reach := most * min(schedule.interval, system.lives.min(), between_sudden)):
+    if end > (reach := most * min(schedule.interval, system.mean_lives.min(), between_sudden)):
         raise _too_long(system, reach)
     clock = 0.0
     for _ in range(most):

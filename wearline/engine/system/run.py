@@ -10,7 +10,7 @@ from wearline.engine.jit import Floats
 from wearline.engine.system.simulator import CLOCK, Records, Setting, advance
 from wearline.engine.system.streams import open_streams
 from wearline.engine.system.system import Schedule, System
-from wearline.engine.wear.law import above
+from wearline.engine.wear.law import NEGLIGIBLE, above
 
 Rare = Literal["critical", "expensive_failures", "failures"]
 """Events whose chances a run may sum, which is slower than counting them but far less noisy."""
@@ -98,20 +98,22 @@ class Run:
         self._rng, self._words, counters = open_streams(seed, count + 1)
         self.parts = system.new_parts.copy()
         self.parts["level"] = schedule.levels
+        self.parts["watched"] = system.steady(schedule.levels - NEGLIGIBLE * self.parts["noise"])
         self.parts["stream"] = counters[1:]
         self.clock = np.zeros(1, CLOCK)
         self.clock["stream"] = counters[0]
         self.clock["inspection_in"] = schedule.interval
         self.clock["crew_in"] = self.clock["sudden_in"] = math.inf
         if "failures" in weighs or "expensive_failures" in weighs:
+            levels = system.steady(schedule.levels)
             jumps = [
                 above(law, min(schedule.interval, life), 1.0 - level)
-                for law, life, level in zip(system.laws, system.lives, schedule.levels, strict=True)
+                for law, life, level in zip(system.laws, system.lives, levels, strict=True)
             ]
             matters = system.expensive_failures | ("failures" in weighs)
             self.parts["weighs_failure"] = matters & (np.array(jumps) < _RARE)
         # Stopping at each crossing of a level costs a bisection and some three steps.
-        lives_per_interval = schedule.interval * float(np.sum(1.0 / system.lives))
+        lives_per_interval = schedule.interval * float(np.sum(1.0 / system.mean_lives))
         worth = 0.1 if self.parts["weighs_failure"].any() else 1.0
         self.setting = Setting(
             float(schedule.interval),
@@ -126,8 +128,9 @@ class Run:
         parts = np.empty((count, self.parts.size), self.parts.dtype)
         clock = np.empty(count, CLOCK)
         part_tallies, clock_tallies = self.parts[_PART_TALLIES], self.clock[_CLOCK_TALLIES]
+        state = self._rng, self._words, self.parts, self.system.joined_curves, self.clock
         for index in range(count):
-            advance(self._rng, self._words, self.parts, self.clock, self.setting, longest, work)
+            advance(*state, self.setting, longest, work)
             parts[index], clock[index] = self.parts, self.clock[0]
             part_tallies[:] = clock_tallies[:] = 0.0
         return Tally(self.system, self.setting.interval, parts, clock)

@@ -20,7 +20,8 @@ TRIALS = (_COARSE + 4 + _FINE) * (_SHARES.size + 4)
 
 def starting_points(runner: TrialRunner, work: int, count: int) -> list[Floats]:
     """The best points of up to `count` valleys, best first. All trials share random numbers."""
-    space, lives = runner.space, runner.space.system.lives
+    space, system = runner.space, runner.space.system
+    lives, longest_life = system.lives, system.mean_lives.max()
     seed = runner.new_seed()
     levels = np.unique(space.low[1:] + _SHARES[:, None] * (space.high - space.low)[1:], axis=0)
     groups = np.arange(space.groups)
@@ -38,13 +39,13 @@ def starting_points(runner: TrialRunner, work: int, count: int) -> list[Floats]:
     def ranked() -> list[Trial]:
         return sorted((trial for pair in found.values() for trial in pair), key=runner.rank)
 
-    usual = np.log([lives.min() / 30.0, lives.max() * 2.5])
+    usual = np.log([lives.min() / 30.0, longest_life * 2.5])
     first, last = np.clip(usual, space.low[0], space.high[0])
     look_at(np.linspace(first, last, _COARSE))
     look_at(np.array([space.low[0], first - 1.2, last + 1.2, space.high[0]]))
     # Steady wear has narrow valleys, one for each number of inspections in a life.
     reach = max(math.log(2.2), (last - first) / _COARSE)
-    centre = min(ranked(), key=lambda trial: trial.point[0] > math.log(lives.max())).point[0]
+    centre = min(ranked(), key=lambda trial: trial.point[0] > math.log(longest_life)).point[0]
     look_at(centre + np.linspace(-reach, reach, _FINE))
 
     def place(point: Floats) -> float:

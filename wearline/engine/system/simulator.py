@@ -13,7 +13,12 @@ chapter V):
   and sudden failures with their means given the state at the start of a step.
 - Common random numbers between policies, which `streams` keeps in step.
 
-`parts` has one PART record a component, and `clocks` has one CLOCK record.
+The simulator holds the truth: each component's steady wear, and the law of its present life, which
+includes its rate factor. The rule sees only which components have failed, and what the gauges read.
+It compares levels and nothing else, so no belief is kept.
+
+`parts` has one PART record a component, and `clocks` has one CLOCK record. `curves` has the pieces
+of all speed curves, one curve after another.
 """
 
 import math
@@ -22,9 +27,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wearline.engine.jit import kernel
+from wearline.engine.jit import Floats, kernel, kernel_on_views
 from wearline.engine.system.streams import Words, next_life, rekey
-from wearline.engine.wear.law import Law, above
+from wearline.engine.wear.curve import real_wear, wear_and_speed
+from wearline.engine.wear.law import GAMMA, Law, above, make_law
+from wearline.engine.wear.life import rough_life
 from wearline.engine.wear.sampling import draw_crossing, draw_wear
 
 Records = NDArray[Any]
@@ -36,11 +43,15 @@ def _record(integers: str, floats: str) -> np.dtype[Any]:
 
 
 PART = _record(
-    "kind weighs_failure",
-    # Constants. exp(-decay * wear), the freshness, falls on average at the rate `fading`.
-    "wear_unit time_unit longest_step decay fading level "
-    # State. `found` is the wear at the end of the last step, before any replacement.
-    "wear freshness gain found "
+    "kind weighs_failure needs_factor curve_start curve_end",
+    # Constants. The rates are those of a typical unit, and `spread` and `noise` are as in `Unit`.
+    # `level` is in real wear. No visit replaces a component with less steady wear than `watched`.
+    "mean_rate variance_rate spread noise decay level watched "
+    # This life. exp(-decay * wear), the freshness, falls on average at the rate `fading`.
+    "wear_unit time_unit longest_step fading "
+    # State, in steady wear. `found` is the wear at the end of the last step, before any
+    # replacement. `read` is the real wear that a gauge with errors showed at the last visit.
+    "wear freshness gain found read "
     # Tallies. `fresh_time` is the integral of the freshness while unfailed, and `control` the
     # number of failures that were to be expected, less those that came.
     "preventive corrective down_time fresh_time control",
@@ -85,12 +96,53 @@ def _lasting(fading: float, time: float) -> float:
 
 
 @kernel
-def _wear_on(part: Any, planned: float, ran: float) -> None:
+def laplace_exponent(law: Law, decay: float) -> float:
+    """The mean of exp(-decay * wear) after time t is exp(-t * this)."""
+    z = decay * law.wear_unit
+    standard = math.log1p(z) if law.kind == GAMMA else 2.0 * z / (1.0 + math.sqrt(1.0 + 2.0 * z))
+    return standard / law.time_unit
+
+
+@kernel_on_views
+def _draw_factor(rng: np.random.Generator, part: Any) -> None:
+    """Give a new component its own rate of wear."""
+    factor = math.exp(part.spread * (rng.standard_normal() - 0.5 * part.spread))
+    law = make_law(part.kind, part.mean_rate, part.variance_rate, factor)
+    part.wear_unit, part.time_unit, part.needs_factor = law.wear_unit, law.time_unit, 0
+    part.longest_step, part.fading = rough_life(law, 1.0), laplace_exponent(law, part.decay)
+
+
+@kernel_on_views
+def _curved_fresh_time(rng: np.random.Generator, part: Any, curve: Floats, time: float) -> float:
+    """An unbiased estimate of the mean integral of the freshness over `time`, along a curve.
+
+    At the present speed the integral has a closed form. What the change of speed adds to that is
+    sampled at one random moment.
+    """
+    wear, speed = wear_and_speed(curve, part.wear)
+    law, freshness, decay = _law(part), math.exp(-part.decay * wear), part.decay * speed
+    gain = draw_wear(rng, law, time * rng.random())
+    later = math.exp(-part.decay * real_wear(curve, part.wear + gain))
+    straight = _lasting(laplace_exponent(law, decay), time) - time * math.exp(-decay * gain)
+    return freshness * straight + time * later
+
+
+@kernel_on_views
+def _wear_on(
+    rng: np.random.Generator, part: Any, curves: Floats, planned: float, ran: float
+) -> None:
     """Add the gain of a step that was `planned` that long and stopped after `ran`.
 
     The freshness is credited with its mean over the planned step, less its mean over the part
     that was cut off. By the strong Markov property that is unbiased, with no time grid.
     """
+    if part.decay > 0.0 and part.curve_end > part.curve_start:
+        curve = curves[part.curve_start : part.curve_end]
+        part.fresh_time += _curved_fresh_time(rng, part, curve, planned)
+        part.wear += part.gain
+        if ran < planned:
+            part.fresh_time -= _curved_fresh_time(rng, part, curve, planned - ran)
+        return
     part.wear += part.gain
     if part.decay == 0.0:
         part.fresh_time += ran
@@ -110,7 +162,7 @@ def _weigh_failure(part: Any, planned: float, ran: float) -> None:
         part.control -= above(_law(part), planned - ran, distance - part.gain)
 
 
-@kernel
+@kernel_on_views
 def _critical_chance(parts: Records, wait: float) -> tuple[float, int]:
     """The chance that every component has failed after `wait`, and the work that it took."""
     chance, work = 1.0, 0
@@ -122,20 +174,33 @@ def _critical_chance(parts: Records, wait: float) -> tuple[float, int]:
     return chance, work
 
 
-@kernel
-def _visit(parts: Records, clock: Any, inspecting: bool) -> None:
-    """Replace whatever has failed or reached its level."""
+@kernel_on_views
+def _visit(
+    rng: np.random.Generator,
+    words: Words,
+    parts: Records,
+    curves: Floats,
+    clock: Any,
+    inspecting: bool,
+) -> None:
+    """Replace whatever has failed, or is read at its level or beyond."""
     failed = worn = 0
     for index in range(parts.size):
         part = parts[index]
-        if part.wear >= part.level:
+        is_due = part.wear >= part.watched
+        if part.noise > 0.0:
+            part.stream = rekey(words, part.stream)
+            wear = real_wear(curves[part.curve_start : part.curve_end], part.wear)
+            part.read = wear + part.noise * rng.standard_normal()
+            is_due = part.wear >= 1.0 or part.read >= part.level
+        if is_due:
             if part.wear >= 1.0:
                 part.corrective += 1.0
                 failed += 1
             else:
                 part.preventive += 1.0
                 worn += 1
-            part.wear, part.freshness = 0.0, 1.0
+            part.wear, part.freshness, part.needs_factor = 0.0, 1.0, part.spread > 0.0
             part.stream = next_life(part.stream)
     clock.inspections += inspecting
     clock.call_outs += not inspecting
@@ -144,11 +209,12 @@ def _visit(parts: Records, clock: Any, inspecting: bool) -> None:
     clock.crew_in, clock.sudden_failed = np.inf, 0.0
 
 
-@kernel
+@kernel_on_views
 def advance(
     rng: np.random.Generator,
     words: Words,
     parts: Records,
+    curves: Floats,
     clocks: Records,
     setting: Setting,
     longest: float,
@@ -167,7 +233,10 @@ def advance(
         planned = min(longest, clock.crew_in, clock.sudden_in)
         for index in range(parts.size):
             part = parts[index]
-            skipping &= part.wear < part.level
+            if part.needs_factor:
+                part.stream = rekey(words, part.stream)
+                _draw_factor(rng, part)
+            skipping &= part.wear < part.watched
             if part.wear < 1.0:
                 planned = min(planned, part.longest_step)
         if not skipping:
@@ -182,7 +251,7 @@ def advance(
                 continue
             if not waiting:
                 part.stream = rekey(words, part.stream)
-            distance = (part.level if skipping else 1.0) - part.wear
+            distance = (part.watched if skipping else 1.0) - part.wear
             ran, part.gain = step, draw_wear(rng, _law(part), step)
             if part.gain >= distance:
                 ran, gain = draw_crossing(rng, _law(part), step, part.gain, distance)
@@ -195,14 +264,14 @@ def advance(
                 if part.weighs_failure:
                     _weigh_failure(part, step, ran)
                     work += _TAIL_WORK
-                _wear_on(part, step, ran)
+                _wear_on(rng, part, curves, step, ran)
 
         failure = False
         for index in range(0 if waiting else parts.size):
             part = parts[index]
             if index < first:
                 # Its draw was for a longer step. All that is kept of it is that it did not cross.
-                distance = (part.level if skipping else 1.0) - part.wear
+                distance = (part.watched if skipping else 1.0) - part.wear
                 part.gain = max(distance - 1e-15, 0.0)
                 for _ in range(_MOST_REDRAWS):
                     work += 1
@@ -213,7 +282,7 @@ def advance(
             if part.weighs_failure and not skipping:
                 _weigh_failure(part, planned, step)
                 work += _TAIL_WORK
-            _wear_on(part, planned, step)
+            _wear_on(rng, part, curves, planned, step)
             failure |= part.wear >= 1.0
 
         clock.elapsed += step
@@ -239,6 +308,6 @@ def advance(
             parts[index].found = parts[index].wear
         inspecting = clock.inspection_in <= 0.0
         if inspecting or clock.crew_in <= 0.0:
-            _visit(parts, clock, inspecting)
+            _visit(rng, words, parts, curves, clock, inspecting)
         if inspecting:
             clock.inspection_in = setting.interval

@@ -15,6 +15,7 @@ Bounds = Mapping[str, tuple[float, float]]
 
 INTERVAL, LEVELS = "inspection_interval", "replacement_levels"
 _REACH = 1000.0  # unless told otherwise, intervals stay within this factor of the lives
+_MOST_VISITS = 10_000  # in the shortest life, that max_interval may ask for
 
 
 class SystemSpace:
@@ -23,21 +24,25 @@ class SystemSpace:
     Components that are alike in scaled units, and have the same range of levels, form one group.
     """
 
-    def __init__(self, system: System, fixed: Fixed, bounds: Bounds) -> None:
-        self.system = system
+    def __init__(
+        self, system: System, fixed: Fixed, bounds: Bounds, max_interval: float | None = None
+    ) -> None:
+        self.system, self.max_interval = system, max_interval or math.inf
         for field in fixed.keys() & bounds.keys():
             raise InputError(
                 f"bounds.{field}", "This field is fixed. Fix it or bound it, not both."
             )
-        self.intervals = self._intervals(fixed, bounds)
+        self.intervals = self._within_max_interval(*self._intervals(fixed, bounds), fixed, bounds)
         self.levels = self._levels(fixed, bounds)
+        self.interval_is_fixed = INTERVAL in fixed
         self.interval_is_free = INTERVAL not in fixed and INTERVAL not in bounds
         groups: dict[tuple[float, ...], int] = {}
         members = []
         for index, asset in enumerate(system.assets):
             shares = sorted(tidy(asset.share(level, LEVELS)) for level in self.levels[index])
             prices = map(tidy, system.prices[:, index])
-            key = (*shares, *system.laws[index], system.new_parts["decay"][index], *prices)
+            wear = system.new_parts[["decay", "spread", "noise"]][index].tolist()
+            key = (*shares, *system.laws[index], *wear, *prices, *system.curves[index].flat)
             members.append(groups.setdefault(key, len(groups)))
         self.group_of = np.array(members)
         self.groups = len(groups)
@@ -58,7 +63,7 @@ class SystemSpace:
             return value, value
         least = 2.0 * system.scenario.lead_time
         shortest = system.time_scale / _REACH
-        longest = _REACH * max(system.lives.max() * system.time_scale, least)
+        longest = _REACH * max(system.mean_lives.max() * system.time_scale, least)
         if INTERVAL in bounds:
             low, longest = bounds[INTERVAL]
             if not 0.0 <= low <= longest:
@@ -73,6 +78,26 @@ class SystemSpace:
                     "the upper bound, or give a shorter interval under fixed.",
                 )
         return min(max(shortest, least * 1.0001), longest), min(longest, 1e30)
+
+    def _within_max_interval(
+        self, shortest: float, longest: float, fixed: Fixed, bounds: Bounds
+    ) -> tuple[float, float]:
+        system, most = self.system, self.max_interval
+        if longest <= most:
+            return shortest, longest
+        if most * _MOST_VISITS < system.time_scale:
+            raise InputError(
+                "constraints.max_interval",
+                f"That is over {_MOST_VISITS:,} visits in a life of "
+                f"{system.say_about(system.time_scale)}. Give it in the scenario's time unit.",
+            )
+        if INTERVAL in fixed or bounds.get(INTERVAL, (0.0,))[0] > most:
+            raise InputError(
+                f"{'fixed' if INTERVAL in fixed else 'bounds'}.{INTERVAL}",
+                "This leaves the system without a visit for longer than max_interval allows. Give "
+                f"at most {most:g}.",
+            )
+        return min(shortest, most), most
 
     def _levels(self, fixed: Fixed, bounds: Bounds) -> list[tuple[float, float]]:
         """Each component's lowest and highest level. A named component overrides the rest."""
@@ -135,8 +160,11 @@ class SystemSpace:
             )
         ]
         shortest, longest = self.intervals
+        interval *= self.system.time_scale
+        if math.isclose(interval, self.max_interval, rel_tol=2e-5):  # `clip` rounds this much
+            interval = self.max_interval
         return Opportunistic(
             family="opportunistic",
-            inspection_interval=min(max(interval * self.system.time_scale, shortest), longest),
+            inspection_interval=min(max(interval, shortest), longest),
             replacement_levels=levels,
         )

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from wearline.engine.jit import kernel
+from wearline.engine.jit import kernel, kernel_on_views
 
 Words = NDArray[np.uint64]
 
@@ -30,7 +30,7 @@ def open_streams(seed: Sequence[int], count: int) -> tuple[np.random.Generator, 
     return np.random.Generator(bits), words, sequence.generate_state(count, np.uint64) & ~_STEP_BITS
 
 
-@kernel
+@kernel_on_views
 def rekey(words: Words, counter: np.uint64) -> np.uint64:
     """Fill the generator's state from `counter` by SplitMix64, and return the next counter."""
     word = counter * _GOLDEN

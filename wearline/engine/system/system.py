@@ -12,10 +12,12 @@ from wearline.engine.jit import Floats
 from wearline.engine.policies.base import Policy
 from wearline.engine.policies.opportunistic import Opportunistic
 from wearline.engine.scenario import Scenario
-from wearline.engine.system.simulator import PART, Records
+from wearline.engine.system.simulator import PART, Records, laplace_exponent
 from wearline.engine.system_scenario import SuddenFailures, SystemScenario
-from wearline.engine.wear.law import GAMMA, Law
-from wearline.engine.wear.scaled import ScaledAsset
+from wearline.engine.wear.curve import STRAIGHT, steady_wear
+from wearline.engine.wear.law import Law, deviation, mean_rate
+from wearline.engine.wear.learner import Learner
+from wearline.engine.wear.scaled import ScaledAsset, is_uncertain
 
 FAMILIES = ("run_to_failure", "opportunistic")
 SHORTEST_INTERVAL = 1e-15
@@ -27,6 +29,7 @@ class Schedule(NamedTuple):
 
     interval: float
     levels: Floats
+    """In real wear."""
 
 
 def for_one_unit(family: str) -> str:
@@ -58,20 +61,48 @@ class System:
             )
             for c in self.components
         ]
-        self.say_time = self.assets[0].say_time
+        self.say_time, self.say_about = self.assets[0].say_time, self.assets[0].say_about
         self.time_scale = min(asset.time_scale for asset in self.assets)
         self.lead_time = tidy(scenario.lead_time / self.time_scale)
         self.sudden_rate = tidy(self.sudden.rate * self.time_scale)
         self.laws = [self._law(asset) for asset in self.assets]
+        self.has_real_wear = [is_uncertain(a.unit) or len(a.unit.curve) > 0 for a in self.assets]
 
     def _law(self, asset: ScaledAsset) -> Law:
         spread = asset.unit.variance_rate
         return Law(asset.unit.kind, tidy(spread), tidy(spread * asset.time_scale / self.time_scale))
 
     @cached_property
+    def learners(self) -> list[Learner]:
+        return [Learner(asset) for asset in self.assets]
+
+    @cached_property
     def lives(self) -> Floats:
-        """Each component's mean life, roughly."""
+        """The mean life of each component at the typical rate, roughly."""
         return np.array([law.time_unit * (1.0 / law.wear_unit + 0.5) for law in self.laws])
+
+    @cached_property
+    def mean_lives(self) -> Floats:
+        """The same over all rates. Slow units add more to the mean than fast ones take away."""
+        lives: Floats = self.lives * np.exp(self.new_parts["spread"] ** 2)
+        return lives
+
+    @cached_property
+    def curves(self) -> list[Floats]:
+        """Each component's speed curve, with no rows where it has none."""
+        curves = [asset.unit.curve for asset in self.assets]
+        return [np.vectorize(tidy)(curve) if len(curve) else STRAIGHT for curve in curves]
+
+    @cached_property
+    def joined_curves(self) -> Floats:
+        return np.concatenate(self.curves)
+
+    def steady(self, wears: Floats) -> Floats:
+        """One real wear for each component, as steady wear."""
+        if not len(self.joined_curves):
+            return wears
+        pairs = zip(self.curves, wears.tolist(), strict=True)
+        return np.array([steady_wear(curve, wear) if wear < 1.0 else 1.0 for curve, wear in pairs])
 
     @cached_property
     def new_parts(self) -> Records:
@@ -81,7 +112,14 @@ class System:
             part["kind"], part["wear_unit"], part["time_unit"] = law
             if component.reward.extra:
                 part["decay"] = tidy(component.reward.decay * component.indicator.span)
-            part["fading"] = _laplace_exponent(law, part["decay"])
+            part["fading"] = laplace_exponent(law, part["decay"])
+            part["mean_rate"], part["variance_rate"] = mean_rate(law), deviation(law, 1.0) ** 2
+        parts["spread"] = [tidy(asset.unit.spread) for asset in self.assets]
+        parts["noise"] = [tidy(asset.unit.noise) for asset in self.assets]
+        parts["needs_factor"] = parts["spread"] > 0.0
+        pieces = [len(curve) for curve in self.curves]
+        parts["curve_end"] = np.cumsum(pieces)
+        parts["curve_start"] = parts["curve_end"] - pieces
         parts["longest_step"] = self.lives
         parts["freshness"] = 1.0
         return parts
@@ -167,14 +205,7 @@ class System:
         ]
         limits = ", ".join(f"{n} {level}" for n, level in zip(self.names, levels, strict=True))
         return (
-            f"Inspect every {self.say_time(policy.inspection_interval)}, and at every visit "
-            "replace what has failed or reached "
+            f"Inspect every {self.assets[0].say_period(policy.inspection_interval)}, and at every "
+            "visit replace what has failed or reached "
             + (f"{levels[0]}." if len(set(levels)) == 1 else f"its level: {limits}.")
         )
-
-
-def _laplace_exponent(law: Law, decay: float) -> float:
-    """The mean of exp(-decay * wear) after time t is exp(-t * this)."""
-    z = decay * law.wear_unit
-    standard = math.log1p(z) if law.kind == GAMMA else 2.0 * z / (1.0 + math.sqrt(1.0 + 2.0 * z))
-    return standard / law.time_unit
