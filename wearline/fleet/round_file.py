@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from wearline.engine.errors import InputError
-from wearline.readers.models import ReadOptions, Rows, TooLargeError
+from wearline.readers.models import ChoiceError, ReadOptions, Rows, TooLargeError
 from wearline.readers.rows import read_rows
 from wearline.readers.upload import unpack
 from wearline.validation.fields import explain
@@ -37,7 +37,8 @@ def read_body(
     read = read_rows(content, options, storing=True)
     _check_size(len(read.rows) + len(read.skipped))
     if read.rows and not any(row.asset for row in read.rows):
-        raise InputError("asset_column", "No column names the assets. Add one, or set this to it.")
+        message = "No column names the assets. Add one, or set asset_column to it."
+        raise ChoiceError("asset_column", message, read.unused_columns)
     return read
 
 

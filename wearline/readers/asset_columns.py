@@ -176,20 +176,34 @@ def _find_unnamed(layout: Layout) -> None:
         layout.take("asset", found[:1], assumed=True)
         return
     separating = [place for place in repeating if _separates(layout, place)]
-    if not separating or set(separating) & set(named):
+    only_points = all(_names_points(sample, place) for place in separating)
+    if only_points or set(separating) & set(named):
         # The finest of Circuit and Pipe. Any that it does not settle is joined to it later.
         finest = sorted(named, key=lambda place: -len(sample.distinct(place)))[:1]
         if finest and (not sample.is_numeric(finest[0]) or finest[0] in separating):
             layout.take("asset", finest, assumed=len(named) > 1)
             return
+    if _find_in_round(layout, texts):
+        return
     found = [place for place in separating if place in texts]
     if len(found) == 1 or (found and _agree(sample, found)):
         layout.take("asset", found[:1], assumed=True)
     elif separating:
         cause = "The rows belong to several assets, but no column was recognised as the asset."
-        raise layout.ask("asset", cause, separating)
+        parts = sorted({*separating, *(place for place in repeating if place in texts)})
+        joined = [layout.choice(*parts)] if 1 < len(parts) <= 3 else []
+        raise layout.ask("asset", cause, separating, *joined)
     elif found := [place for place in repeating if place in texts]:
         _take_doubtful(layout, found)
+
+
+def _find_in_round(layout: Layout, texts: list[int]) -> bool:
+    """In one round, each row names another asset, and the times are about the same."""
+    sample, gaps = layout.sample, layout.paths().gaps
+    unique = [place for place in texts if len(sample.distinct(place)) > 0.7 * sample.size]
+    if unique and (layout.storing or (gaps.size and np.mean(gaps == 0) > 0.25)):
+        layout.take("asset", unique, assumed=True)
+    return not layout.is_open("asset")
 
 
 def _take_doubtful(layout: Layout, found: list[int]) -> None:

@@ -13,17 +13,15 @@ from wearline.readers.sample import Sample
 
 _DATE_WITHIN = re.compile(r"\d{1,4}([./-])\d{1,2}(?:\1\d{1,4})?(?![\d./-])|\d\d?[./-]\d{4}")
 _NUMBER_WITHIN = re.compile(r"\d+(?:[.,]\d+)?")
-_BESIDE_TIMES = Words(" ".join(TIME_UNITS) + " after time age x")
+_BESIDE_TIMES = Words(" ".join(TIME_UNITS) + " after time age x k thousand million")
 
 
-def find_blocks(
-    layout: Layout, above: Sequence[str], stated: dict[str, str], storing: bool
-) -> None:
+def find_blocks(layout: Layout, above: Sequence[str], stated: dict[str, str]) -> None:
     """Recognise such a layout by its headings, unless the caller has picked single columns."""
     sample = layout.sample
     picked = [stated[role] for role in ("time", "level") if role in stated]
     keys = list(map(key_of, sample.headings))
-    if all(keys.count(key_of(name)) > 1 for name in picked) and _pairs(layout, above, storing):
+    if all(keys.count(key_of(name)) > 1 for name in picked) and _pairs(layout, above):
         return
     if "time" not in stated and not _time_column_each(layout) and "level" not in stated:
         _times_across(layout)
@@ -54,6 +52,13 @@ def _times_across(layout: Layout) -> None:
         and not headings.NOT_A_VISIT.found_in(heading)
     ]
     labels = {place: date for place in usable if (date := _date_in(sample.headings[place]))}
+    periods = {
+        place: date
+        for place in usable
+        if place not in labels and (date := dates.read_period(sample.headings[place]))
+    }
+    if len(periods) > 1:
+        labels |= periods
     numbered = {} if labels else _numbers_in(sample, usable)
     timed = any(
         _is_time_column(sample, place) and not headings.NOT_A_VISIT.found_in(heading)
@@ -62,7 +67,11 @@ def _times_across(layout: Layout) -> None:
     )
     if timed and len(labels) < 2:
         return
-    if numbered and dates.are_years([float(n.replace(",", ".")) for n in numbered.values()]):
+    if len(periods) > 1:
+        heading, date = sample.headings[min(periods)], periods[min(periods)]
+        message = f"The headings give no days, so {quote(heading)} was dated {date}, and so on."
+        layout.warn("dates_assumed", message)
+    elif numbered and dates.are_years([float(n.replace(",", ".")) for n in numbered.values()]):
         labels = {place: f"{year}-07-01" for place, year in numbered.items()}
         message = "The headings give only years, so each reading was dated 1 July."
         layout.warn("dates_assumed", message)
@@ -78,7 +87,9 @@ def _times_across(layout: Layout) -> None:
         layout.warn("times_across", f"{message} If that is wrong, set time_column.")
     if labels:
         layout.roles["level"] = min(labels)
-        layout.blocks = Blocks([[place] for place in labels], list(labels.values()), "time")
+        layout.blocks = Blocks(
+            [[p] for p in sorted(labels)], [labels[p] for p in sorted(labels)], "time"
+        )
 
 
 def _date_in(heading: str) -> str | None:
@@ -131,7 +142,7 @@ def _rises(sample: Sample, place: int) -> bool:
     return sum(after > before for before, after in pairwise(values)) >= 0.8 * (len(values) - 1) > 0
 
 
-def _pairs(layout: Layout, above: Sequence[str], storing: bool) -> bool:
+def _pairs(layout: Layout, above: Sequence[str]) -> bool:
     """A time and a level for each asset, or for each visit of the row's asset."""
     sample, names = layout.sample, layout.sample.headings
     times = [
@@ -163,7 +174,7 @@ def _pairs(layout: Layout, above: Sequence[str], storing: bool) -> bool:
     if any(headings.PREVIOUS.found_in(names[time]) for time in times):
         # The earlier reading is on record already, or has a row of its own.
         once = bool(assets) and sample.groups(assets).max() + 1 == sample.size
-        if storing or not once:
+        if layout.storing or not once:
             return False
     inner = any(_names_assets(sample, place) for place in places[0])
     layout.blocks = Blocks(

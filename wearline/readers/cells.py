@@ -1,5 +1,6 @@
 """From the cells of the chosen columns to rows. Each becomes a row, or is skipped with a reason."""
 
+import re
 from collections.abc import Iterable
 from datetime import datetime
 from itertools import chain
@@ -46,6 +47,8 @@ class CellReader:
         self.deltas: set[int] = set()
         """The places of the rows that are marked as changes."""
         self._bad_limits: list[tuple[int, str]] = []
+        self._work = layout.heading("event") * events.tells_of_work(layout.heading("event"))
+        """What a yes means, under a heading such as Replaced."""
 
     def gather(self, records: Iterable[Record]) -> None:
         layout, blocks, width = self.layout, self.layout.blocks, len(self.layout.sample.headings)
@@ -117,6 +120,7 @@ class CellReader:
         self._settle_time_unit()
         places = layout.places("level") if "level" in layout.roles else []
         self.units = [_unit_in(layout.sample.headings[place]) for place in places] or [None]
+        self._settle_level_scale()
         limit_units = [unit for role in _LIMITS if (unit := _unit_in(layout.heading(role)))]
         if layout.blocks and not any(self.units) and limit_units:
             self.units = [limit_units[0]]
@@ -129,6 +133,19 @@ class CellReader:
             )
         self._name_assets()
 
+    def _settle_level_scale(self) -> None:
+        """Levels stay as they are written, so the limits must be given on the same scale."""
+        heading, blocks = self.layout.heading("level"), self.layout.blocks
+        scaled = names.is_scaled(heading) and not (blocks and len(blocks.places[0]) == 1)
+        if scaled and any("/" in as_text(cell) for cell in self.cells["level"][:200]):
+            self.units = ["in"]  # 18/32 under "32nds" has been divided already
+        elif scaled:
+            message = (
+                f"{quote(heading)} states a multiplier. Its levels were read as they are written, "
+                "so the new level and the failure level must be on the same scale."
+            )
+            self.result.warnings.append(Notice(code="level_scaled", message=message))
+
     def _settle_time_unit(self) -> None:
         layout, result = self.layout, self.result
         heading = layout.heading("time")
@@ -136,10 +153,11 @@ class CellReader:
         if heading:
             result.time_scale, result.time_unit = names.time_scale(heading)
         else:  # the times are the headings
-            words = names.words_of(layout.heading("level")) or ()
-            found = [names.TIME_UNITS[word] for word in words if word in names.TIME_UNITS]
-            corner = names.time_scale(layout.heading("asset"))[1]
+            bare = re.sub(r"\d+", " ", layout.heading("level"))
+            found = [names.TIME_UNITS[w] for w in names.words_of(bare) if w in names.TIME_UNITS]
+            scale, corner = names.time_scale(layout.heading("asset"))
             result.time_unit = next(iter(found), corner)
+            result.time_scale = names.time_scale(bare)[0] if found else scale if corner else 1.0
         if layout.blocks and layout.blocks.role == "asset" and len(layout.places("time")) > 1:
             scales = {names.time_scale(layout.sample.headings[p]) for p in layout.places("time")}
             if len({unit for _, unit in scales}) > 1:
@@ -211,6 +229,8 @@ class CellReader:
         if not asset and "asset" in row:
             raise BadCellError("the asset is empty")
         word = as_text(row["event"]) if row.get("event") else ""
+        if self._work and word and names.FLAGS.get(names.key_of(word)) == "yes":
+            word = self._work
         said = (events.kind_of(word) or "repair") if word else "reading"  # until it is settled
         event = cast(Event, said) if said in ("repair", "replace") else None
         failed = said == "failed" or ("failed" in row and _flag(row["failed"], "failed"))
@@ -308,8 +328,8 @@ def _flag(cell: Any, name: str) -> bool:
 
 
 def _is_delta(cell: Any) -> bool:
-    key = names.key_of(as_text(cell))
-    return key == "delta" or (key not in ("actual", "absolute") and _flag(cell, "delta"))
+    kind = names.READING_KINDS.get(names.key_of(as_text(cell)))
+    return kind == "delta" if kind else _flag(cell, "delta")
 
 
 def _occasion(cell: Any) -> Occasion | None:

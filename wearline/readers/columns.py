@@ -3,20 +3,29 @@
 from collections.abc import Sequence
 
 from wearline.engine.errors import InputError
-from wearline.readers import asset_columns, blocks, dates, events, headings, level_columns
-from wearline.readers.header import as_text
+from wearline.readers import (
+    asset_columns,
+    blocks,
+    dates,
+    events,
+    headings,
+    level_columns,
+    limit_columns,
+)
 from wearline.readers.layout import ALL_COLUMNS, Layout, stated_columns
 from wearline.readers.models import ReadOptions, quote
-from wearline.readers.names import FLAGS, key_of, split_heading
+from wearline.readers.names import FLAGS, READING_KINDS, key_of, split_heading
+from wearline.readers.sample import Sample
 
 _PLAIN_ROLES = ("level_after", "unit", "failed", "occasion", "component", "reversed")
 _WEAK_TIMES = {("t",), ("data",)}
+_MOST_TRIED = 40
 
 
-def find_columns(layout: Layout, above: Sequence[str], options: ReadOptions, storing: bool) -> None:
+def find_columns(layout: Layout, above: Sequence[str], options: ReadOptions) -> None:
     """Fill in the layout, or ask. `above` is the row over the header."""
     stated = stated_columns(options)
-    blocks.find_blocks(layout, above, stated, storing)
+    blocks.find_blocks(layout, above, stated)
     for role, name in stated.items():
         layout.take_stated(role, name)
     for role in _PLAIN_ROLES:
@@ -31,7 +40,8 @@ def find_columns(layout: Layout, above: Sequence[str], options: ReadOptions, sto
     level_columns.find_level(layout, every)
     if layout.blocks and not layout.blocks.role and len(layout.blocks.places[0]) == 1:
         layout.blocks = layout.blocks._replace(role="point" if layout.assets() else "asset")
-    level_columns.find_limits(layout)
+    limit_columns.find_limits(layout)
+    _find_marks_of_work(layout)
 
 
 def _find_delta(layout: Layout) -> None:
@@ -39,9 +49,15 @@ def _find_delta(layout: Layout) -> None:
 
     def holds_flags(place: int) -> bool:
         said = {key_of(text) for text in layout.sample.distinct(place)}
-        return "delta" in said or said <= FLAGS.keys()
+        return says_delta(place) or said <= FLAGS.keys()
 
-    if found := layout.named("delta", holds_flags):
+    def says_delta(place: int) -> bool:
+        if layout.sample.is_numeric(place) or len(texts := layout.sample.distinct(place)) > 4:
+            return False
+        kinds = {READING_KINDS.get(key_of(text)) for text in texts}
+        return "delta" in kinds and None not in kinds
+
+    if found := layout.named("delta", holds_flags) or list(filter(says_delta, layout.free())):
         layout.roles["delta"] = found[0]
 
 
@@ -113,9 +129,6 @@ def _find_time(layout: Layout) -> None:
 def _find_event(layout: Layout) -> None:
     sample = layout.sample
 
-    def tells_of_work(place: int) -> bool:
-        return any(events.tells_of_work(as_text(text)) for text in sample.distinct(place))
-
     if not layout.is_open("event"):
         return
     ranks = {place: headings.rank(sample.headings[place], "event") for place in layout.free()}
@@ -123,15 +136,35 @@ def _find_event(layout: Layout) -> None:
     found = found or [
         place
         for place, rank in ranks.items()
-        if rank and (tells_of_work(place) or not sample.cells[place])
+        if rank and (_tells_of_work(sample, place) or not sample.cells[place])
     ]
     if found:
         layout.take("event", [place for place in found if sample.cells[place]] or found[:1])
+
+
+def _tells_of_work(sample: Sample, place: int) -> bool:
+    return any(map(events.tells_of_work, sample.distinct(place)))
+
+
+def _find_marks_of_work(layout: Layout) -> None:
+    """Under any heading, a column that is mostly empty, but filled where the level recovers."""
+    if not layout.is_open("event"):
         return
-    for place in ranks:
-        if not sample.is_numeric(place) and not sample.is_dated(place) and tells_of_work(place):
+    sample, paths = layout.sample, layout.paths()
+    level = None if layout.blocks else layout.roles.get("level")
+    for place in layout.free()[:_MOST_TRIED]:
+        heading = sample.headings[place]
+        flags = len(texts := sample.distinct(place)) <= 2 and all(key_of(t) in FLAGS for t in texts)
+        if not texts or sample.is_dated(place) or (sample.is_numeric(place) and not flags):
+            continue
+        known = events.tells_of_work(heading) if flags else _tells_of_work(sample, place)
+        marked = sample.where(place, lambda text: events.kind_of(text) != "reading")
+        seen = 0 if level is None else paths.recoveries_at(level, marked)
+        if seen + known >= 2 and not layout.storing:
+            return layout.take("event", [place], assumed=True)
+        if seen + known >= 2 or (known and marked.any()):
             layout.warn(
                 "column_unused",
-                f"{quote(sample.headings[place])} mentions repairs or replacements but was "
-                "not used. Set event_column to use it.",
+                f"{quote(heading)} seems to mention repairs or replacements but was not used. Set "
+                "event_column to use it.",
             )

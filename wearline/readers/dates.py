@@ -14,18 +14,18 @@ from wearline.readers.names import Words, key_of
 from wearline.readers.numbers import is_number
 
 _MONTH_NAMES = (
-    "january januar janvier janv enero ene",
-    "february februar fevrier fevr febrero",
-    "march marz mrz mars marzo",
-    "april avril avr abril abr",
-    "may mai mayo",
-    "june juni juin junio",
-    "july juli juillet juil julio",
-    "august aout agosto ago",
-    "september sept septembre septiembre",
-    "october oktober okt octobre octubre",
-    "november novembre noviembre",
-    "december dezember dez decembre diciembre dic",
+    "january januar janvier janv enero ene janeiro gennaio gen januari",
+    "february februar fevrier fevr febrero fevereiro fev febbraio februari",
+    "march marz mrz mars marzo marco maart mrt",
+    "april avril avr abril abr aprile",
+    "may mai mayo maio maggio mag mei maj",
+    "june juni juin junio junho giugno giu",
+    "july juli juillet juil julio julho luglio lug",
+    "august aout agosto ago augustus augusti",
+    "september sept septembre septiembre setembro settembre set",
+    "october oktober okt octobre octubre outubro out ottobre ott",
+    "november novembre noviembre novembro",
+    "december dezember dez decembre diciembre dic dezembro dicembre",
 )
 _MONTHS = {
     name: number
@@ -128,6 +128,19 @@ def _read_day(text: str, day_first: bool) -> datetime | None:
         return None
     year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
     return datetime(_year(year), _MONTHS[words[0]], int(day))
+
+
+def read_period(heading: str) -> str | None:
+    """A day of the month or quarter in a heading such as Mar-15 or Q1 2015, in ISO form."""
+    text = _plain(heading)
+    if (found := re.fullmatch(r"([^\W\d_]+)\.?(?:-| ?')(\d\d)", text)) and (
+        month := _MONTHS.get(key_of(found[1]))
+    ):
+        return f"{_year(found[2])}-{month:02}-01"
+    quarter = re.search(r"(?<![^\W\d_])Q([1-4])(?!\d)|(?<!\d)([1-4])Q", text)
+    if quarter and (year := re.search(r"(?<!\d)(19|20)\d\d(?!\d)", text)):
+        return f"{year[0]}-{3 * int(quarter[1] or quarter[2]) - 1:02}-15"
+    return None
 
 
 def _year(digits: str) -> int:

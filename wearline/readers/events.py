@@ -18,6 +18,7 @@ _KINDS = meanings(
     "vervanging замена changeout",
     failed="failure fail breakdown ausfall panne",
     reading="inspection inspect inspected measurement measured routine check none null na nan ok "
+    "no false 0 nein non "
     "survey messung prufung inspektion mesure controle inspeccion medicion inspecao ispezione",
 )
 _TRADES = Words(

@@ -17,6 +17,8 @@ _CAUSES = (
     "day_first_assumed",
     "deltas_summed",
     "time_multiplied",
+    "level_scaled",
+    "dates_assumed",
     "meter_restarted",
     "similar_assets",
     "column_unused",

@@ -8,9 +8,9 @@ from typing import Any
 
 from wearline.readers.dates import are_years, is_date
 from wearline.readers.headings import roles_in
-from wearline.readers.models import Padded, ReadOptions, Record
+from wearline.readers.models import BadCellError, Padded, ReadOptions, Record
 from wearline.readers.names import key_of
-from wearline.readers.numbers import is_number
+from wearline.readers.numbers import Numbers, is_number
 
 _SEARCHED = 60
 
@@ -59,7 +59,8 @@ def find_header(records: Sequence[Record], options: ReadOptions) -> tuple[int | 
     for first in places:
         values = sum(is_number(cell) or is_date(cell) for cell in rows[first])
         if values >= 2 and len(rows[first]) >= usual / 2:
-            if roles_in(rows[first][:1]) or (first == 0 and is_blank(records[0][1][0])):
+            cornered = roles_in(rows[first][:1]) or (first == 0 and is_blank(records[0][1][0]))
+            if cornered or _has_ages_across(rows[first : first + 6]):
                 return first, first + 1
             above = [place for place in range(first) if len(rows[place]) >= max(2, usual - 1)]
             if not above:
@@ -67,6 +68,22 @@ def find_header(records: Sequence[Record], options: ReadOptions) -> tuple[int | 
             best = max(above, key=lambda place: (len(rows[place]), place > first - 3, -place))
             return best, best + 1
     return 0, 1
+
+
+def _has_ages_across(rows: Sequence[Sequence[Any]]) -> bool:
+    """Whether the first row has a name and then numbers that rise far above those below them."""
+    top, *below = [[_size(cell) for cell in cells] for cells in rows]
+    ages = [size for size in top if size is not None]
+    under = [size for sizes in below for size in sizes[1:] if size is not None]
+    rising = len(ages) >= 3 and ages == sorted(set(ages))
+    return top[0] is None and rising and bool(under) and ages[-1] > 3 * max(map(abs, under))
+
+
+def _size(cell: Any) -> float | None:
+    try:
+        return Numbers((), "point").read(cell)[0]
+    except BadCellError:
+        return None
 
 
 def _has_dates_across(records: Sequence[Record]) -> bool:

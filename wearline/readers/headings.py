@@ -25,7 +25,7 @@ _DATES = "date datetime timestamp *datum fecha dato tarih дата *日期* *日
 _METERS = (
     "age odometer odo mileage runtime elapsed efc mgt tonnage revolutions alter laufzeit "
     "laufleistung zahlerstand edad idade horometro horimetro kilometraje наработка пробег "
-    "kilocycles megacycles kcycles mcycles khours khrs kh kkm"
+    "kilocycles megacycles kcycles mcycles khours khrs kh kkm tkm przebieg"
 )
 
 # For each role, whole headings from the surest to the least sure.
@@ -33,7 +33,8 @@ _TIERS = {
     "asset": (
         "asset assetid assetnum",
         "measuringpoint measurementpoint messpunkt messstelle cml tml meetpunt pointdemesure "
-        "puntodemedicion puntodemedida pontodemedicao puntodimisura",
+        "mittauspiste matpunkt malepunkt punktpomiarowy puntodemedicion puntodemedida "
+        "pontodemedicao puntodimisura",
         "assetname assetnumber assetno assetcode assettag equipment equipmentid equipmentno "
         "equipmentnumber machine machineid tag tagno tagnumber unitid unitno unitnumber serial "
         "serialno serialnumber specimen device deviceid anlage maschine equipement equipo "
@@ -86,7 +87,7 @@ _HINTS = {
     "asset": Words("asset equipment machine serial specimen tag cml tml"),
     "time": Words(
         f"{_DATES} {_METERS} time hours days years cycles km miles *stunden heures horas zyklen "
-        "ciclos"
+        "ciclos *小时 *公里"
     ),
     "level": QUANTITY,
 }
@@ -96,14 +97,18 @@ FALLING, RISING = Words(_FALLING), Words(_RISING)
 MEASURED = Words(
     f"{_READ} measured meas actual act tact tactual tmeas found observed latest ut gemessen* ist "
     "istwand* istdicke aktuell* mesuree actuel* medido atual misurat* rilevat* attuale gemeten "
-    "malt uppmatt zmierzon* измерен* фактическ* *实测* *测量* *測定* *実測*"
+    "mitattu mert olculen terukur namer* zmeren* malt uppmatt zmierzon* измерен* фактическ* "
+    "*实测* *测量* *測定* *実測*"
 )
 NOMINAL = Words(
-    "nominal* nom tnom tnominal original* orig torig initial* init tinitial built asbuilt baseline "
-    "design nenn* soll* ausgangs* anfangs* neuzustand neumass origine inicial iniziale nominaal "
-    "nominel* oorspronkelijk* номинальн* исходн* *公称* *原始* *初始* *名义*"
+    "nominal* nom tnom tnominal original* orig torig initial* init tinitial built asbuilt "
+    "baseline design nenn* soll* ausgangs* anfangs* neuzustand neumass origine inicial iniziale "
+    "nominaal nominel* nimellis* nevleges jmenovit* oorspronkelijk* номинальн* исходн* *公称* "
+    "*原始* *初始* *名义*"
 )
-MINIMUM = Words("min minim* tmin tminimum mindest* minste минимальн* *最小*")
+MINIMUM = Words(
+    "min mini minim* tmin tminimum mawt mindest* minste minsta vahimmais* asgari минимальн* *最小*"
+)
 MAXIMUM = Words("max maxim* massim* hochst* максимальн* *最大*")
 LIMIT = Words(
     "required req reqd treq trequired retirement retire retiring limit limite limiet threshold "
@@ -114,8 +119,10 @@ LIMIT = Words(
 )
 PREVIOUS = Words(
     "previous prev tprev prior last former old earlier vorher* vorig* letzte* alt vormessung "
-    "precedent* dernier* anterior previo previa forrige poprzedni* предыдущ* *上次* *前回*"
+    "precedent* dernier* ultimo ultima laatste forra edellinen onceki anterior previo previa "
+    "forrige poprzedni* предыдущ* *上次* *前回*"
 )
+SINCE = Words("since seit depuis desde dal dall dalla sinds sedan siden")
 PRESENT = Words("current present this new final now")
 STATISTIC = Words("avg average mean median mittel* moyen* promedio media medio")
 NOT_A_VISIT = Words(
@@ -131,9 +138,9 @@ OTHER_QUANTITY = Words(
     "diamet* *durchmesser *weite od nps dn schedule sch id no nr number count index row run seq "
     "order *zuschlag *rate tasa taxa taux vitesse velocidad* per"
 )
-FILLER = Words("t of the as at when de da do du di la le d l w mm in level")
+FILLER = Words("t of the as at when de da do du di la le el a der dem d l w mm in level")
 INCREMENT = Words("increment* incremento zuwachs* zunahme accroissement")
-DIFFERENCE = Words("delta change difference diff differenz")
+DIFFERENCE = Words("delta δ change difference diff differenz diferencia variation period")
 
 IDENTIFIER = Words("id no nr num number name code ref n o numero nummer")
 EQUIPMENT = Words(
@@ -148,8 +155,8 @@ LOCATION = Words(
 )
 POINT = Words(
     "point pt position pos quadrant orientation direction side spot grid angle clock oclock rep "
-    "replicate repeat shot lage punkt richtung posicion punto ponto posicao posizione positie punt "
-    "точка *测点* *位置*"
+    "replicate repeat shot lage punkt richtung posicion punto ponto posicao posizione positie "
+    "punt точка *测点* *位置*"
 )
 BEARING = Words(
     "n e s w o ne nw se sw north east south west nord ost sud est ouest norte sur este oeste top "

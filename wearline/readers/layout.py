@@ -30,6 +30,8 @@ class Blocks(NamedTuple):
 @dataclass
 class Layout:
     sample: Sample
+    storing: bool = False
+    """Whether the rows will be stored, so that weak evidence is not enough."""
     roles: dict[str, int] = field(default_factory=dict)
     asset_parts: list[int] = field(default_factory=list)
     """All the columns that name the asset, where there are several."""

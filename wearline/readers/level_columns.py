@@ -7,9 +7,7 @@ import numpy as np
 from wearline.readers import headings
 from wearline.readers.headings import (
     LIMIT,
-    MAXIMUM,
     MEASURED,
-    MINIMUM,
     NOMINAL,
     OTHER_QUANTITY,
     PRESENT,
@@ -18,7 +16,7 @@ from wearline.readers.headings import (
 )
 from wearline.readers.layout import ALL_COLUMNS, Layout
 from wearline.readers.models import quote
-from wearline.readers.names import key_of, split_heading, words_of
+from wearline.readers.names import key_of, split_heading
 from wearline.readers.sample import Paths, Sample
 
 # How a heading speaks for its column being the reading, from most to least.
@@ -56,12 +54,12 @@ def find_level(layout: Layout, every: bool) -> None:
 def _rank(sample: Sample, paths: Paths, place: int) -> int:
     heading = sample.headings[place]
     rank = headings.rank(heading, "level")
-    if PREVIOUS.found_in(heading) and "since" not in words_of(heading):
+    if PREVIOUS.found_in(heading) and not headings.SINCE.found_in(heading):
         return _NOT_A_READING
     if headings.names_a_limit(heading):
         # Min Thickness is the least that was measured, if it changes from visit to visit.
         changing = (paths.share_changing(place) or 0) > 0.5
-        if not (changing or _is_statistic(sample, place)):
+        if not (changing or is_statistic(sample, place)):
             return _NOT_A_READING
         return _OTHER if OTHER_QUANTITY.found_in(heading) else _HINTED
     if rank in (_CERTAIN, _NAMED):
@@ -77,7 +75,7 @@ def _says_measured(heading: str) -> bool:
     return MEASURED.found_in(heading) or (PRESENT.found_in(heading) and QUANTITY.found_in(heading))
 
 
-def _is_statistic(sample: Sample, place: int) -> bool:
+def is_statistic(sample: Sample, place: int) -> bool:
     """Whether Min or Max sums up the visit's readings, as it does beside an average."""
     heading = sample.headings[place]
     if LIMIT.found_in(heading) or NOMINAL.found_in(heading) or key_of(heading).startswith("tmin"):
@@ -108,23 +106,35 @@ def _choose(layout: Layout, paths: Paths, ranks: dict[int, int]) -> None:
     def is_rival(place: int) -> bool:
         if ranks[place] == rank:
             return True
-        if ranks[place] == _NOT_A_READING or rank == _CERTAIN:
-            return False
         trends = bool(paths.trend(place)) and not paths.is_counter(place)
+        if ranks[place] == _NOT_A_READING or rank == _CERTAIN:
+            return ranks[place] == _NAMED and trends and not trend
         if rank >= _UNKNOWN:
             return trends or not trend or paths.is_counter(best)
         if ranks[place] == _OTHER or (rank == _NAMED and _says_measured(heading)):
             return False
         if not known:
-            return _similar(sample, best, place)
-        return trends and (not trend or (rank == _HINTED and _similar(sample, best, place)))
+            # Beside a nominal thickness, a badly worn wall is far thinner.
+            thinner = sample.magnitude(place) < sample.magnitude(best)
+            worn = thinner and headings.direction(heading) < 0
+            return _similar(sample, best, place, 10 if worn else 2.5)
+        alike = rank == _HINTED or headings.names_a_limit(sample.headings[place])
+        return trends and (not trend or (alike and _similar(sample, best, place)))
 
     if rivals := [place for place in left[1:] if is_rival(place)]:
-        raise layout.ask("level", "Several columns may hold the level.", [best, *rivals])
+        cause, found = "Several columns may hold the level.", [best, *rivals]
+        if layout.assets() and len(found) > 2 and all(_similar(sample, best, p) for p in rivals):
+            cause += " If they are points of which the worst governs, join them with +."
+            raise layout.ask("level", cause, found, layout.choice(*sorted(found)))
+        raise layout.ask("level", cause, found)
     if rank >= _UNKNOWN and len(places) > 1:
         overruled = ranks[places[0]] < rank and ranks[places[0]] <= _HINTED
         like_a_limit = any(_similar(sample, best, place) for place in places if place != best)
-        if overruled or not (trend or (rank == _UNKNOWN and (known or like_a_limit))):
+        if (
+            overruled
+            or (layout.storing and not trend)
+            or not (trend or (rank == _UNKNOWN and (known or like_a_limit)))
+        ):
             raise layout.ask("level", "The headings do not show which is the level.", [best])
     if rank == _NOT_A_READING and (NOMINAL.found_in(heading) or LIMIT.found_in(heading)):
         raise layout.ask("level", f"{quote(heading)} is a limit rather than a reading.", [best])
@@ -207,72 +217,7 @@ def _are_alike(sample: Sample, paths: Paths, places: Sequence[int]) -> bool:
     spans = np.subtract(highs, lows)
     apart = min(np.ptp(lows), np.ptp(highs))
     lacks_trend = 0 < trends.count(0) >= len(trends) / 2 and any(trends)
-    return not (opposed or lacks_trend) and bool(apart <= 0.5 * np.median(spans))
-
-
-def find_limits(layout: Layout) -> None:
-    """Columns of each asset's new level and failure level, whose headings must say so."""
-    if "level" not in layout.roles:
-        return
-    sample, paths = layout.sample, layout.paths()
-    level = layout.heading("level")
-    direction = _direction(layout, paths)
-    found: dict[str, list[int]] = {"new_level": [], "failure_level": []}
-    for place in layout.free():
-        heading = sample.headings[place]
-        role = _limit_role(heading, direction, paths.is_constant(place))
-        if not role or not layout.is_open(role) or not sample.is_numeric(place):
-            continue
-        other = OTHER_QUANTITY.found_in(heading) and not OTHER_QUANTITY.found_in(level)
-        changing = paths.share_changing(place)
-        if other or (changing or 0) > 0.5 or (changing is None and _is_statistic(sample, place)):
-            continue
-        known = (NOMINAL, MINIMUM, MAXIMUM, LIMIT, PRESENT, QUANTITY)
-        if headings.is_only(heading, *known, beside=level) and _fits(
-            layout, place, role, direction
-        ):
-            found[role].append(place)
-        else:
-            message = f"{quote(heading)} was not used. If it holds each asset's "
-            layout.warn("column_unused", f"{message}{role.replace('_', ' ')}, set {role}_column.")
-    for role, places in found.items():
-        if places:
-            layout.take(role, places)
-
-
-def _direction(layout: Layout, paths: Paths) -> int:
-    if layout.blocks and layout.blocks.role == "time":
-        levels = np.array([layout.sample.values(place) for place in layout.places("level")])
-        dated = layout.blocks.labels == sorted(layout.blocks.labels)
-        return int(np.sign(np.nansum(np.sign(np.diff(levels, axis=0))))) if dated else 0
-    return paths.trend(layout.roles["level"]) or headings.direction(layout.heading("level"))
-
-
-def _limit_role(heading: str, direction: int, constant: bool) -> str | None:
-    words = words_of(heading)
-    if MINIMUM.found_in(heading):
-        return "failure_level" if direction <= 0 else None
-    if MAXIMUM.found_in(heading):
-        return "failure_level" if direction >= 0 else None
-    if LIMIT.found_in(heading):
-        return "failure_level"
-    new = "new" in words and (constant or "level" in words or "when" in words)
-    return "new_level" if new or NOMINAL.found_in(heading) else None
-
-
-def _fits(layout: Layout, place: int, role: str, direction: int) -> bool:
-    """Whether the readings lie where they would if the column were that limit."""
-    sample = layout.sample
-    levels = np.array([sample.values(each) for each in layout.places("level")])
-    beyond = (levels - sample.values(place)).ravel()
-    beyond = beyond[~np.isnan(beyond)]
-    if not beyond.size:
-        return True
-    size = max(sample.magnitude(layout.roles["level"]), sample.magnitude(place))
-    if role == "new_level":
-        return bool(np.median(direction * beyond) >= -0.2 * size) and (
-            direction > 0 or bool(np.median(np.abs(beyond)) <= 0.75 * size)
-        )
-    if len(levels) > 1 and np.mean((levels == sample.values(place)).any(axis=0)) > 0.8:
-        return False  # it is the least of the row's readings
-    return beyond.size < 10 or bool(np.mean(direction * beyond > 0) < 0.9)
+    unlike = spans.max() > 10 * np.median(spans) or (
+        len(spans) == 2 and spans.max() > 8 * spans.min()
+    )
+    return not (opposed or lacks_trend or unlike) and bool(apart <= 0.5 * np.median(spans))

@@ -8,6 +8,13 @@ from itertools import pairwise
 from wearline.readers.draft import Draft, Path, usual_size
 
 
+def keeps_rising(draft: Draft) -> bool:
+    """Whether the times are a meter's, whatever their heading says: intervals rise and fall."""
+    times = draft.times
+    rises = [times[two] > times[one] for path in draft.paths() for one, two in pairwise(path)]
+    return len(rises) >= 6 and sum(rises) >= 0.85 * len(rises)
+
+
 def add_up_times(draft: Draft) -> None:
     """Each time is that since the asset's previous row."""
     for path in draft.paths():

@@ -42,17 +42,24 @@ FLAGS = meanings(
     yes="true 1 y x t ja oui si sim wahr vrai failed", no="false 0 n f nein non falsch none null na"
 )
 
+READING_KINDS = meanings(
+    delta="difference differenz diferencia diferenca differenza verschil increment incremental "
+    "incremento relative relativ relativo zuwachs",
+    absolute="actual absolut absolu absoluto absoluta assoluto absoluut cumulative total",
+)
+
 TIME_UNITS = meanings(
     second="s sec secs seconds sekunden secondes segundos",
     minute="min mins minutes minuten minutos minuti",
     hour="h hr hrs hours stunde stunden betriebsstunden laufstunden heure heures hora horas ore "
-    "uren draaiuren timer timmar godziny часы часов моточасы 小时",
+    "uren draaiuren timer timmar godziny godzin tuntia tunnit kayttotunnit drifttimmar "
+    "driftstimer hodiny hodin часы часов моточасы 小时",
     day="d days tage tagen jours dias giorni dagen dagar dager dni дни 天数",
     week="wk weeks wochen semaines semanas settimane weken",
     month="months monate monat mois meses mesi maanden",
     year="yr yrs years jahr jahre annee annees ans ano anos anno anni jaar jaren год",
     cycle="cycles zyklen lastwechsel lastspiele ciclos ciclo cicli cykle циклы",
-    km="kms kilometer kilometre kilometers kilometres kilometros kilometerstand kilometrage км",
+    km="kms kilometer kilometre kilometers kilometres kilometros kilometerstand kilometrage км 公里",
     mile="mi miles",
 )
 _MEASURES = TIME_UNITS | meanings(
@@ -79,11 +86,18 @@ _MULTIPLES = {
     1e2: Words("hundred hundreds hundert centaines cientos"),
     1e3: Words(
         "thousand thousands k kilo tsd tausend* mille milliers milhares migliaia duizend* tusen "
-        "tys тыс тысяч*"
+        "tys tysiac* tisic* tuhat* tuhan* ezer ribu тыс тысяч*"
     ),
-    1e6: Words("million* mega mio mln mill millones milhoes milioni miljoen* млн"),
+    1e6: Words("million* mega mio mln millones milhoes milioni miljoen* млн"),
 }
-_PREFIXED = re.compile(r"(kilo|mega|k|m)(cycles?|cyc|hours?|hrs?|(?<=k)h|(?<=k)km|(?<=k)miles)")
+_PREFIXES = {"kilo": 1e3, "k": 1e3, "t": 1e3, "千": 1e3, "万": 1e4, "mega": 1e6, "m": 1e6}
+_PREFIXED = re.compile(
+    r"(kilo|mega|k|m|t(?=km))(cycles?|cyc|hours?|hrs?|(?<=k)h|(?<=[kt])km|(?<=k)miles)"
+    r"|.*([千万])(小时|公里|km)"
+)
+_CONDITION = re.compile(r"(?:\b(?:at|bei|no|nr)\b\.?|[@#]) ?[\d.,]+")
+"""As in `Hours at 1000 rpm`, where the number is no multiplier."""
+_PARTS = Words("thousandths hundredths tenths nds tausendstel hundertstel zehntel centiemes")
 _POWER = re.compile(r"(?<![\d.])(?:10 ?(?:\^|\*\*|e)|1e\+?0?) ?([2-9])(?!\d)")
 _ZEROS = re.compile(r"(?<![\d.,])(?:1((?:[ ,.']?000){1,3}|00)|'?(000))(?![\d.,])")
 _SUPERSCRIPTS = {ord(mark): f"^{power}" for power, mark in enumerate("²³⁴⁵⁶⁷⁸⁹", 2)}
@@ -112,15 +126,21 @@ def split_heading(heading: str) -> tuple[tuple[str, ...], str | None]:
     return words, None
 
 
+def is_scaled(heading: str) -> bool:
+    """Whether a level's heading has a multiplier, as in `Wear x1000` or `Tread (32nds)`."""
+    factor = r"(?<![a-z])[x\u00d7*] ?(10|0[.,]0|1e)|/ ?(32|64|100)|(?<![\d.,])0[.,]0*1 ?[a-z]"
+    return _PARTS.found_in(heading) or bool(re.search(factor, heading[:200].lower()))
+
+
 def time_scale(heading: str) -> tuple[float, str | None]:
     """The multiplier and the unit of time in a heading: `Thousands of hours` gives 1000, hour."""
-    text = heading[:200].translate(_SUPERSCRIPTS).lower()
+    text = _CONDITION.sub(" ", heading[:200].translate(_SUPERSCRIPTS).lower())
     text = re.sub(r"\b(miles de|mil(?= [a-z]))\b", "thousand", text)  # Spanish and Portuguese
     words = words_of(text) if text != heading[:200].lower() else words_of(heading[:200])
     for word in words:
         if found := _PREFIXED.fullmatch(word):
-            name = "cycle" if found[2].startswith("cyc") else TIME_UNITS[found[2]]
-            return (1e3 if found[1][0] == "k" else 1e6), name
+            prefix, name = filter(None, found.groups())
+            return _PREFIXES[prefix], "cycle" if name.startswith("cyc") else TIME_UNITS[name]
     stated = split_heading(heading)[1] or "".join(words[-1:])
     spelt_out = [TIME_UNITS[word] for word in words if len(word) > 1 and word in TIME_UNITS]
     unit = TIME_UNITS.get(stated.lower()) if stated != "s" or not _ZEROS.search(text) else None

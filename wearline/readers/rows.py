@@ -12,13 +12,16 @@ from wearline.readers.draft import Draft
 from wearline.readers.header import as_text, find_header
 from wearline.readers.layout import Layout
 from wearline.readers.models import ChoiceError, ReadOptions, Rows, quote
-from wearline.readers.names import Words, key_of, split_heading, words_of
+from wearline.readers.names import Words, split_heading, words_of
 from wearline.readers.sample import Sample
 from wearline.readers.summary import describe
 from wearline.readers.tables import read_table
 
 _HEAD_ROWS, _HEAD_CELLS = 60_000, 400_000
-_VISITS = Words("inspection reading measurement visit check survey")
+_VISITS = Words(
+    "inspection visit check survey prufung inspektion controle visite inspeccion inspecao "
+    "ispezione inspectie"
+)
 
 
 def read_rows(content: bytes | list[Any], options: ReadOptions, *, storing: bool = False) -> Rows:
@@ -67,7 +70,8 @@ class Sheet:
 
     def read(self, *, storing: bool = False) -> Rows:
         layout, table, options = self.layout, self._table, self._options
-        find_columns(layout, self._above, options, storing)
+        layout.storing = storing
+        find_columns(layout, self._above, options)
         result = Rows([], header_line=self.header_line, warnings=table.warnings + layout.warnings)
         spread = layout.blocks and len(layout.blocks.places[0]) == 1
         result.columns = {
@@ -99,7 +103,7 @@ class Sheet:
         slips.leave_out_placeholders(draft)
         plain = split_heading(time)[0] in (("time",), ("t",)) or headings.rank(time, "time") is None
         slips.leave_out_negative_times(draft, is_age=not plain)
-        if numeric and _is_since_last(time):
+        if numeric and _is_since_last(time) and not meters.keeps_rising(draft):
             meters.add_up_times(draft)
         if deltas := self._deltas(draft, reader):
             meters.add_up_levels(draft, deltas, storing)
@@ -113,6 +117,7 @@ class Sheet:
             )
             events.settle_events(draft, reader.said, strict)
         if not storing:
+            slips.leave_out_zeros(draft)
             slips.leave_out_wild_ends(draft)
 
     def _deltas(self, draft: Draft, reader: CellReader) -> set[int]:
@@ -123,9 +128,9 @@ class Sheet:
             return set() if stated is False else reader.deltas
         if stated or headings.INCREMENT.found_in(heading) or _is_since_last(heading):
             return {place for place, row in enumerate(draft.rows) if row.event != "repair"}
-        if headings.DIFFERENCE.found_in(heading) and not layout.paths().trend(
-            layout.roles["level"]
-        ):
+        paths, place = layout.paths(), layout.roles["level"]
+        worded = headings.DIFFERENCE.found_in(heading) and not paths.trend(place)
+        if worded or (not reader.said and not layout.blocks and paths.looks_like_changes(place)):
             raise ChoiceError(
                 "deltas",
                 f"{quote(heading)} may hold the change since the reading before, or since new. Set "
@@ -143,7 +148,7 @@ def _complete(names: list[str], above: list[str]) -> list[str]:
 def _is_since_last(heading: str) -> bool:
     """True of `Hours since last reading`, but not of `Hours since last overhaul`."""
     words = words_of(heading)
-    if "since" not in words:
-        return False
-    rest = " ".join(split_heading(heading)[0][words.index("since") + 1 :])
-    return bool(key_of(rest)) and headings.is_only(rest, headings.PREVIOUS, _VISITS)
+    starts = [at for at, word in enumerate(words) if word in headings.SINCE]
+    rest = " ".join(words[starts[0] + 1 :]) if starts else ""
+    known = (headings.PREVIOUS, headings.MEASURED, _VISITS)
+    return any(each.found_in(rest) for each in known) and headings.is_only(rest, *known)

@@ -78,6 +78,10 @@ class Sample:
     def distinct(self, place: int) -> set[str]:
         return set(map(as_text, self.cells[place]))
 
+    def where(self, place: int, test: Callable[[str], bool]) -> NDArray[np.bool_]:
+        """For each row, whether its text passes the test."""
+        return np.array([test(as_text(cell)) for cell in self._columns[place]], dtype=bool)
+
     def describe(self, place: int) -> str:
         """The heading with some values, for a question."""
         shown = list(dict.fromkeys(quote(as_text(cell))[1:-1] for cell in self.cells[place][:200]))
@@ -185,6 +189,30 @@ class Paths:
         if moves >= 3 and abs(votes) >= min(0.75 * moves, 2.5 * np.sqrt(moves)):
             return int(np.sign(votes))
         return 0
+
+    def recoveries_at(self, place: int, marked: NDArray[np.bool_]) -> int:
+        """How many large backward steps end or start at a marked row; 0 if that may be chance."""
+        changes, known = self._changes(place)
+        if changes.size < 3 or marked.mean() > 0.35:
+            return 0
+        backward = -np.sign(np.sign(changes).sum()) * changes
+        recovers = backward > 1.5 * np.median(np.abs(changes))
+        ends = (self._after, self._before)
+        found = max(np.count_nonzero(recovers & marked[rows[known]]) for rows in ends)
+        return int(found) if 2 * found >= max(recovers.sum(), marked.sum()) else 0
+
+    def looks_like_changes(self, place: int) -> bool:
+        """Whether each path starts at 0, and from then on only scatters about one value."""
+        values = self._sample.values(place)
+        opens = ~np.isin(self._before, self._after)
+        later, earlier = values[self._after[~opens]], values[self._before[~opens]]
+        if later.size < 12 or np.any(values[self._before[opens]] != 0) or not np.all(later > 0):
+            return False
+        rises, falls = np.count_nonzero(later > earlier), np.count_nonzero(later < earlier)
+        first = values[self._after[opens]]
+        return bool(
+            falls > 0.6 * rises and 0.6 < np.median(later) / max(np.median(first), 1e-300) < 1.5
+        )
 
     def roughness(self, place: int) -> float:
         """The mean size of a step."""

@@ -25,7 +25,7 @@ def leave_out_placeholders(draft: Draft) -> None:
         if not size:
             return level <= -99
         if level < 0 <= low:
-            return -level > 0.2 * size or level <= -99
+            return -level > 0.2 * size or level <= -99 or low > 0.25 * high
         return max(low - level, level - high) > (5 if abs(level) < 100 else 2) * size
 
     if found := set(filter(is_far, suspects)):
@@ -137,6 +137,22 @@ def _leave_out_time(draft: Draft, place: int, cause: str) -> None:
     time = draft.rows[place].time
     shown = f"{time:%Y-%m-%d}" if isinstance(time, datetime) else f"{time:.12g}"
     draft.leave_out(place, f"The time {shown} {cause}, so it is probably mistyped.")
+
+
+def leave_out_zeros(draft: Draft) -> None:
+    """A 0 for "not measured", in a path that stays far above 0 and does not wear upward from it."""
+    if all(row.level != 0 for row in draft.rows):
+        return
+    for path in draft.paths():
+        zeros = [p for p in path if draft.rows[p].level == 0 and not draft.rows[p].event]
+        rest = draft.by_time([p for p in path if draft.rows[p].level]) if zeros else []
+        if len(rest) < 3:
+            continue
+        changes, lowest = draft.changes(rest), min(map(draft.level, rest))
+        if sum(changes) < 0 and lowest > max(8 * usual_size(changes), 2 * max(map(abs, changes))):
+            for place in zeros:
+                if not draft.rows[place].failed:
+                    draft.leave_out(place, "The level 0 is a placeholder, not a reading.")
 
 
 def leave_out_wild_ends(draft: Draft) -> None:
