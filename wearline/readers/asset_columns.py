@@ -12,6 +12,7 @@ from wearline.readers.sample import Paths, Sample
 
 _MOST_COLUMNS = 40
 """How many columns are tried as a further part of the asset's name."""
+_ROUND_DAYS = 90.0
 
 
 def find_named(layout: Layout) -> None:
@@ -22,7 +23,7 @@ def find_named(layout: Layout) -> None:
         heading = sample.headings[place]
         if headings.is_hint(heading, "asset"):
             return sample.may_name(place) and headings.rank(heading, "time") is None
-        return True
+        return headings.rank(heading, "asset") != 3 or not _holds_bearings(sample, place)
 
     units, ids = layout.named("unit_or_asset")[:1], layout.named("id")[:1]
     found = layout.named("asset", fits)
@@ -72,7 +73,9 @@ def find_by_contents(layout: Layout) -> None:
             if _names_points(layout.sample, place) and _splits(layout, place):
                 layout.roles["point"] = place
                 break
-    for place in sorted(_candidates(layout), key=lambda p: not _is_named(layout.sample, p)):
+    named = [place for place in _candidates(layout) if _is_named(layout.sample, place)]
+    named.sort(key=lambda place: -layout.paths(place).count)
+    for place in named + [place for place in _candidates(layout) if place not in named]:
         _try_part(layout, place)
 
 
@@ -116,11 +119,16 @@ def _is_location(sample: Sample, place: int) -> bool:
 
 
 def _names_points(sample: Sample, place: int) -> bool:
-    heading, texts = sample.headings[place], sample.distinct(place)
+    heading = sample.headings[place]
     if headings.rank(heading, "asset") in (0, 1, 2):
         return False
     if POINT.found_in(heading) and not headings.QUANTITY.found_in(heading):
         return True
+    return _holds_bearings(sample, place)
+
+
+def _holds_bearings(sample: Sample, place: int) -> bool:
+    texts = sample.distinct(place)
     return len(texts) > 1 and all(names.key_of(text) in headings.BEARING for text in texts)
 
 
@@ -143,7 +151,15 @@ def _separates(layout: Layout, place: int, share: float = 0.9) -> bool:
     if crowded >= 0.25 * merged.gaps.size and split.count_within(near) <= (1 - share) * crowded:
         return True
     side_by_side = split.gaps.sum() > 1.2 * merged.gaps.sum() or not layout.assets()
-    return side_by_side and _smooths(layout, place, merged, split)
+    return side_by_side and (_evens_out(merged, split) or _smooths(layout, place, merged, split))
+
+
+def _evens_out(merged: Paths, split: Paths) -> bool:
+    """Whether uneven intervals turn out to be several regular series."""
+    if split.gaps.size < 6 or not split.gaps.any():
+        return False
+    before, after = (paths.gaps.std() / paths.gaps.mean() for paths in (merged, split))
+    return bool(before > 0.4 and after < 0.3 * before)
 
 
 def _smooths(layout: Layout, place: int, merged: Paths, split: Paths) -> bool:
@@ -160,12 +176,29 @@ def _smooths(layout: Layout, place: int, merged: Paths, split: Paths) -> bool:
     )
 
 
+def _parts_a_round(layout: Layout, place: int) -> bool:
+    """Whether an asset's rows lie within one round, and the column alone tells them apart."""
+    sample, merged, main = layout.sample, layout.paths(), layout.roles["asset"]
+    sure = headings.rank(sample.headings[main], "asset") in (0, 1) and not _is_local(sample, main)
+    if sure or "time" not in layout.roles or not merged.gaps.size or layout.paths(place).gaps.size:
+        return False
+    time = layout.roles["time"]
+    reach = _ROUND_DAYS if sample.is_dated(time) else 0.05 * sample.magnitude(time)
+    return headings.is_unknown(sample.headings[place]) and bool(merged.gaps.max() <= reach)
+
+
+def _is_local(sample: Sample, place: int) -> bool:
+    """CML 1 is on every vessel, also if this round covers only one of them."""
+    return _is_location(sample, place) and all(len(text) <= 2 for text in sample.distinct(place))
+
+
 def _repeats(sample: Sample, place: int) -> bool:
     return 1 < len(sample.distinct(place)) <= 0.7 * sample.size
 
 
 def _find_unnamed(layout: Layout) -> None:
-    sample, candidates = layout.sample, _candidates(layout)
+    sample = layout.sample
+    candidates = [place for place in _candidates(layout) if not _holds_bearings(sample, place)]
     named = [place for place in candidates if _is_named(sample, place)]
     named = [place for place in named if len(sample.distinct(place)) > 1] or named
     texts = [place for place in candidates if not sample.is_numeric(place)]
@@ -181,8 +214,11 @@ def _find_unnamed(layout: Layout) -> None:
         # The finest of Circuit and Pipe. Any that it does not settle is joined to it later.
         finest = sorted(named, key=lambda place: -len(sample.distinct(place)))[:1]
         if finest and (not sample.is_numeric(finest[0]) or finest[0] in separating):
-            layout.take("asset", finest, assumed=len(named) > 1)
+            finer = [p for p in texts if p not in named and _lies_within(sample, p, finest[0])]
+            layout.take("asset", finer + finest, assumed=len(named) > 1)
             return
+    if layout.storing and len(texts) > 1 and not _agree(sample, texts):
+        raise layout.ask("asset", "No column was recognised as the asset.", texts)
     if _find_in_round(layout, texts):
         return
     found = [place for place in separating if place in texts]
@@ -195,6 +231,13 @@ def _find_unnamed(layout: Layout) -> None:
         raise layout.ask("asset", cause, separating, *joined)
     elif found := [place for place in repeating if place in texts]:
         _take_doubtful(layout, found)
+
+
+def _lies_within(sample: Sample, place: int, other: int) -> bool:
+    """Whether the column parts the other's groups further, as pipes do those of a circuit."""
+    own = sample.groups([place]).max()
+    unique = own + 1 == sample.size > 20 and sample.groups([other]).max() < own / 5  # work orders
+    return sample.groups([other]).max() < own == sample.groups([place, other]).max() and not unique
 
 
 def _find_in_round(layout: Layout, texts: list[int]) -> bool:
@@ -224,19 +267,19 @@ def _try_part(layout: Layout, place: int) -> None:
     named, located = _is_named(sample, place), _is_location(sample, main)
     if not (named or _repeats(sample, place)):
         return
-    separates = _separates(layout, place, 0.3 if named else 0.9)
+    separates = _separates(layout, place, 0.3 if named else 0.9) or _parts_a_round(layout, place)
     rank = headings.rank(sample.headings[place], "asset")
     within = located and _is_location(sample, place) and rank != 1
     if "asset" in layout.stated or within:
         if separates and layout.is_open("point"):
             layout.roles["point"] = place
         return
-    # CML 1 is on every vessel, also if this round covers only one of them.
-    local = located and rank in (0, 2) and all(len(text) <= 2 for text in sample.distinct(main))
+    local = _is_local(sample, main) and (rank in (0, 2) or (named and _splits(layout, place)))
+    local = local and not layout.asset_parts
     one_round = not layout.paths(place).gaps.size
     nested = named and (rank == 1 or (located and one_round)) and _splits(layout, place)
     parts = sorted([*layout.assets(), place])
-    if (local and not layout.asset_parts) or nested or (named and separates):
+    if local or nested or (named and separates):
         layout.asset_parts = parts
     elif separates:
         joined, alone = layout.choice(*parts), layout.choice(*layout.assets())

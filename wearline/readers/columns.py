@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from wearline.engine.errors import InputError
 from wearline.readers import (
     asset_columns,
@@ -15,7 +17,7 @@ from wearline.readers import (
 from wearline.readers.layout import ALL_COLUMNS, Layout, stated_columns
 from wearline.readers.models import ReadOptions, quote
 from wearline.readers.names import FLAGS, READING_KINDS, key_of, split_heading
-from wearline.readers.sample import Sample
+from wearline.readers.sample import Paths, Sample
 
 _PLAIN_ROLES = ("level_after", "unit", "failed", "occasion", "component", "reversed")
 _WEAK_TIMES = {("t",), ("data",)}
@@ -40,6 +42,7 @@ def find_columns(layout: Layout, above: Sequence[str], options: ReadOptions) -> 
     level_columns.find_level(layout, every)
     if layout.blocks and not layout.blocks.role and len(layout.blocks.places[0]) == 1:
         layout.blocks = layout.blocks._replace(role="point" if layout.assets() else "asset")
+    _check_time(layout)
     limit_columns.find_limits(layout)
     _find_marks_of_work(layout)
 
@@ -124,6 +127,32 @@ def _find_time(layout: Layout) -> None:
     if len(exact) == 1 and set(dated) <= set(exact):
         found = exact
     layout.take("time", found or visits, assumed=not found)
+
+
+def _check_time(layout: Layout) -> None:
+    """Under a heading that does not say so, the time is in doubt if another column would do."""
+    sample, heading, level = layout.sample, layout.heading("time"), layout.roles.get("level")
+    # A unit alone, as in RL (years), does not make a column the time.
+    worded = headings.rank(" ".join(split_heading(heading)[0]), "time") is not None
+    if worded or level is None or layout.blocks or "time" in layout.stated:
+        return
+    paths = Paths(sample, layout.assets(), layout.roles["time"])
+    aimless = not paths.trend(level)
+
+    def would_do(place: int) -> bool:
+        whole = sample.is_dated(place) or (sample.is_numeric(place) and sample.may_name(place))
+        if not headings.is_unknown(sample.headings[place]) or sample.numbers_rows(place):
+            return False
+        along = Paths(sample, layout.assets(), place)
+        if np.count_nonzero(along.gaps) < 3:
+            return whole and layout.storing and np.count_nonzero(paths.gaps) < 3
+        return (whole or (aimless and sample.is_numeric(place))) and bool(along.trend(level))
+
+    point = [place for role, place in layout.roles.items() if role == "point"]
+    if rivals := list(filter(would_do, point + layout.free()[:_MOST_TRIED])):
+        raise layout.ask(
+            "time", "Several columns may hold the time.", [layout.roles["time"], *rivals]
+        )
 
 
 def _find_event(layout: Layout) -> None:

@@ -203,6 +203,12 @@ def names_a_limit(heading: str) -> bool:
     )
 
 
+def is_unknown(heading: str) -> bool:
+    """Whether none of its words says what the column holds."""
+    known = (QUANTITY, MEASURED, PREVIOUS, OTHER_QUANTITY, NOT_A_VISIT, REMARKS, EQUIPMENT, POINT)
+    return not (names_a_limit(heading) or any(each.found_in(heading) for each in known))
+
+
 def direction(heading: str) -> int:
     """1 for a quantity that rises with wear, -1 for one that falls, 0 if the words do not tell."""
     if {"loss", "lost", "reduction", "fade"}.intersection(words_of(heading)):

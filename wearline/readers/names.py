@@ -52,8 +52,8 @@ TIME_UNITS = meanings(
     second="s sec secs seconds sekunden secondes segundos",
     minute="min mins minutes minuten minutos minuti",
     hour="h hr hrs hours stunde stunden betriebsstunden laufstunden heure heures hora horas ore "
-    "uren draaiuren timer timmar godziny godzin tuntia tunnit kayttotunnit drifttimmar "
-    "driftstimer hodiny hodin часы часов моточасы 小时",
+    "uren draaiuren timer timmar godziny godzin tuntia tunnit kayttotunnit "
+    "drifttimmar driftstimer hodiny hodin часы часов моточасы 小时",
     day="d days tage tagen jours dias giorni dagen dagar dager dni дни 天数",
     week="wk weeks wochen semaines semanas settimane weken",
     month="months monate monat mois meses mesi maanden",

@@ -75,6 +75,10 @@ class Sample:
             return all(as_text(cell).isdigit() for cell in self.cells[place] if is_number(cell))
         return bool(self.cells[place]) and not self.is_dated(place)
 
+    def numbers_rows(self, place: int) -> bool:
+        steps = np.diff(self.values(place))
+        return steps.size > 1 and not self.is_dated(place) and bool(np.mean(steps == 1) > 0.9)
+
     def distinct(self, place: int) -> set[str]:
         return set(map(as_text, self.cells[place]))
 
