@@ -144,8 +144,21 @@ class Layout:
             return  # settled once the other roles are
         elif "+" in name and role in ("asset", "time", "level"):
             self._take_several(role, [part.strip() for part in name.split("+")])
+        elif role in ("asset", "time", "level") and (parts := self._split(name.split())):
+            self._take_several(role, parts)
         else:
             raise self.ask(role, f"The file has no free column {quote(name)}.", self.free())
+
+    def _split(self, words: list[str]) -> list[str]:
+        """The headings that these words spell. A + in a query string arrives as a space."""
+        parts = []
+        while words:
+            ends = range(min(len(words), 8), 0, -1)
+            if not (end := next((n for n in ends if self._find(" ".join(words[:n]))), 0)):
+                return []
+            parts.append(" ".join(words[:end]))
+            words = words[end:]
+        return parts
 
     def _take_several(self, role: str, parts: list[str]) -> None:
         places = []

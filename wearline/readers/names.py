@@ -59,7 +59,8 @@ TIME_UNITS = meanings(
     month="months monate monat mois meses mesi maanden",
     year="yr yrs years jahr jahre annee annees ans ano anos anno anni jaar jaren год",
     cycle="cycles zyklen lastwechsel lastspiele ciclos ciclo cicli cykle циклы",
-    km="kms kilometer kilometre kilometers kilometres kilometros kilometerstand kilometrage км 公里",
+    km="kms kilometer kilometre kilometers kilometres kilometros kilometerstand kilometrage "
+    "км 公里",
     mile="mi miles",
 )
 _MEASURES = TIME_UNITS | meanings(

@@ -5,7 +5,7 @@ from itertools import chain, islice
 from typing import Any
 
 from wearline.engine.errors import InputError
-from wearline.readers import events, headings, meters, slips
+from wearline.readers import events, headings, meters, slips, visits
 from wearline.readers.cells import CellReader
 from wearline.readers.columns import find_columns
 from wearline.readers.draft import Draft
@@ -116,7 +116,9 @@ class Sheet:
                 "event" in layout.stated or headings.rank(layout.heading("event"), "event") == 0
             )
             events.settle_events(draft, reader.said, strict)
-        if not storing:
+        if storing:
+            visits.number_points(draft)
+        else:
             slips.leave_out_zeros(draft)
             slips.leave_out_wild_ends(draft)
 

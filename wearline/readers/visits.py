@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 
 from wearline.readers.dates import position
+from wearline.readers.draft import Draft
 from wearline.readers.models import HistoryRow
 
 _POINTS_WITHIN = 3 * 86400.0
@@ -40,6 +41,28 @@ def find_visits(rows: Sequence[HistoryRow], within: float = 0.0) -> Iterator[lis
                 points.add(row.point)
         if len(visit) > 1:
             yield visit
+
+
+def number_points(draft: Draft) -> None:
+    """For storing: different levels of one asset and time are points, and do not conflict."""
+    rows, numbered = draft.rows, []
+    for path in draft.paths():
+        if rows[path[0]].point or rows[path[0]].component:
+            continue
+        worked = {draft.times[place] for place in path if rows[place].event}
+        seen: dict[float, dict[float | None, int]] = {}
+        for place in sorted(draft.measured(path)):
+            if (time := draft.times[place]) not in worked:
+                levels = seen.setdefault(time, {})
+                if (number := levels.setdefault(rows[place].level, len(levels) + 1)) > 1:
+                    rows[place] = rows[place]._replace(point=str(number))
+                    numbered.append(place)
+    if numbered:
+        draft.warn(
+            "worst_point_used",
+            f"A further level for the same asset and time, as on {draft.lines(numbered)}, was "
+            "taken as another point of that visit, of which the worst governs.",
+        )
 
 
 def worst(rows: Sequence[HistoryRow], visit: Sequence[int], direction: float) -> int:
