@@ -86,3 +86,19 @@ def test_the_example_goes_from_its_file_to_a_decision(server):
     best = server.result(server.submit("/optimize", {"scenario": scenario, "family": "periodic"}))
     asked = {"scenario": scenario, "policy": best["policy"], "reading": {"level": 6.5}}
     assert server.client.post("/decide", json=asked).json()["action"] == "replace"
+
+
+def test_a_preview_shows_the_roles_and_how_to_change_them(client):
+    content = (
+        "CML,Date,Nominal,Top,Bottom,Tmin\nA,2020-03-01,12,11.5,11.1,6\nA,2021-03-01,12,11,10,6"
+    )
+    shown = client.post("/preview", content=content).raise_for_status().json()
+    assert shown["rows"][0] == {"line": 2, "cells": content.splitlines()[1].split(",")}
+    assert (shown["question"]["field"], shown["summary"]) == ("level_column", None)
+    answer = {shown["options"]["level"]: shown["columns"][4]["value"]}
+    shown = client.post("/preview", content=content, params=answer).json()
+    roles = ["asset", "time", "new_level", None, "level", "failure_level"]
+    assert ([column["role"] for column in shown["columns"]], shown["question"]) == (roles, None)
+    assert shown["limits"] == {"new_level": 12, "failure_level": 6, "pairs": 1, "assets": 1}
+    assert (shown["direction"], shown["clock"]) == ("falling", "calendar")
+    assert client.post("/preview", content=b"%PDF-1.7").status_code == 422
