@@ -32,11 +32,8 @@ HEADINGS = {
     "life": ["Remaining Life", "RL (years)", "Restlebensdauer"],
     "area": ["Area", "Circuit", "Site"],
 }
-UNKNOWN = [
-    f"{start}{end}"
-    for start in ("Zor", "Vek", "Plu", "Gna")
-    for end in ["ba", "ti", "ru", "ke", "lom"]
-]
+_STARTS, _ENDS = ("Zor", "Vek", "Plu", "Gna"), ("ba", "ti", "ru", "ke", "lom")
+UNKNOWN = [start + end for start in _STARTS for end in _ENDS]
 OF_ASSETS = ["nominal", "minimum", "design pressure", "installed", "area"]
 OF_VISITS = [
     "previous",

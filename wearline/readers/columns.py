@@ -145,7 +145,7 @@ def _check_time(layout: Layout) -> None:
             return False
         along = Paths(sample, layout.assets(), place)
         if np.count_nonzero(along.gaps) < 3:
-            return whole and layout.storing and np.count_nonzero(paths.gaps) < 3
+            return whole and layout.storing and int(np.count_nonzero(paths.gaps)) < 3
         return (whole or (aimless and sample.is_numeric(place))) and bool(along.trend(level))
 
     point = [place for role, place in layout.roles.items() if role == "point"]
