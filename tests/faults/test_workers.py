@@ -1,6 +1,10 @@
 """Workers that die, hang or are told to stop, in both modes."""
 
+import os
+import signal
+import subprocess
 from collections import Counter
+from contextlib import closing
 
 import psutil
 import pytest
@@ -9,6 +13,8 @@ from tests.support import scripted
 from tests.support.plant import A_MINUTE, Plant, until_ended
 from tests.support.processes import until
 from wearline.store import outbox
+from wearline.store.database import Database
+from wearline.store.jobs import census
 
 pytestmark = pytest.mark.slow
 
@@ -114,6 +120,19 @@ def test_killing_the_workers_parent_leaves_no_orphan_and_loses_no_job(plant, vic
     assert succeeded(plant) == before + 3
     if victims == "parent":  # its workers hand their tasks back, which costs no attempt
         assert [job["attempts"] for job in jobs] == [1, 1, 1]
+
+
+def test_ctrl_c_lets_work_finish_within_the_drain_time(tmp_path, plant):
+    with Plant(tmp_path, scaled_out=plant.scaled_out, workers=1, drain_time=A_MINUTE) as patient:
+        job_id, _ = patient.begin()
+        os.killpg(patient.host.popen.pid, signal.SIGINT)
+        with pytest.raises(subprocess.TimeoutExpired):
+            patient.host.popen.wait(3)
+        scripted.release(tmp_path)
+        assert patient.host.popen.wait(A_MINUTE) == int(plant.scaled_out)  # 1 is Celery's choice
+        with closing(Database(patient.database_url)) as database:
+            assert census(database).finished == {("optimize", "succeeded"): 1}
+        assert len(patient.attempts(job_id)) == 1
 
 
 def test_sigterm_hands_running_work_back_and_exits_cleanly(plant):

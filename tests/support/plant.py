@@ -38,6 +38,10 @@ class Plant(ExitStack):
             self.push(stack.pop_all())
         return self
 
+    @property
+    def database_url(self):
+        return self._settings.get("database_url", f"sqlite:///{self.directory / 'wearline.db'}")
+
     def attempts(self, job_id):
         return scripted.attempts(self.directory, job_id)
 

@@ -9,6 +9,7 @@ import os
 import signal
 import sys
 import time
+from multiprocessing.process import BaseProcess
 from pathlib import Path
 
 import billiard
@@ -70,6 +71,7 @@ def _scripted(perform):
 if __name__ in ("__main__", "__mp_main__"):  # the second in a spawned worker
     kinds.perform = _scripted(kinds.perform)
 if __name__ == "__main__":
+    BaseProcess.terminate = BaseProcess.kill  # as on Windows, so no drain may rest on it
     if sys.argv[1] == "--spawn":
         billiard.set_start_method("spawn", force=True)
         del sys.argv[1]

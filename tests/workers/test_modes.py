@@ -58,6 +58,6 @@ def test_spawned_children_run_jobs_and_hand_them_back(tmp_path):
             job_id = server.submit("/optimize", scripted.HELD)
             ((_, _, pid),) = until(lambda: scripted.attempts(tmp_path, job_id), A_MINUTE)
             assert "spawn_main" in " ".join(psutil.Process(pid).cmdline())
+            assert any(line.get("job_id") == job_id for line in worker.lines())
             assert worker.stop() == 0
             assert server.job(job_id)["status"] == "queued"
-            assert any(line.get("job_id") == job_id for line in worker.lines())
