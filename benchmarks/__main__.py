@@ -19,6 +19,7 @@ from benchmarks import (
     evaluating,
     fitting,
     fleet,
+    forecasting,
     searching,
     servers,
     systems,
@@ -30,6 +31,7 @@ from wearline.workers import kernels
 
 TABLE = {
     "decide": deciding.throughput,
+    "decide-real": deciding.real_wear,
     "decide-busy": deciding.under_load,
     "batch": deciding.batch,
     "evaluate": evaluating.numeric,
@@ -38,7 +40,8 @@ TABLE = {
     "adaptive": searching.adaptive,
     "age": searching.age_replacement,
     "fit": fitting.gamma,
-    "sweep": servers.sweep,
+    "forecast": forecasting.beside_surpyval,
+    "spread": servers.spread,
     "jobs": servers.jobs,
 }
 ON_REQUEST = {

@@ -10,7 +10,17 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import Row, agree, both_processes, case, digits, duration, faster, in_turn
+from benchmarks.measure import (
+    Row,
+    agree,
+    both_processes,
+    case,
+    digits,
+    duration,
+    faster,
+    in_turn,
+    noisy_pipe,
+)
 from benchmarks.plain import WITH_SPECIAL, WITH_STATS, Plain
 from benchmarks.servers import scratch
 from tests.support.live import Server
@@ -28,7 +38,7 @@ class Empty(Process):
         port = free_port()
         self.url = f"http://127.0.0.1:{port}"
         command = [sys.executable, "-m", "uvicorn", "benchmarks.empty:app", "--port", port]
-        command += ["--no-access-log", "--no-server-header", "--ws", "none"]
+        command += ["--no-access-log", "--no-server-header", "--ws", "none", "--lifespan", "off"]
         super().__init__(command, directory / "empty.log", cwd=ROOT)
 
     def is_ready(self):
@@ -43,9 +53,18 @@ def readings(count):
     return [{"level": a, "level_after_maintenance": b} for a, b in zip(levels, left, strict=True)]
 
 
-def write_bodies(directory, source):
-    path = directory / "bodies.jsonl"
-    path.write_text("\n".join(json.dumps(source | {"reading": one}) for one in readings(20_000)))
+def pipe_readings(count):
+    """Each with ten earlier yearly readings of a pipe that wears at its own rate."""
+    rng = np.random.default_rng(1)
+    for rate in rng.uniform(0.1, 0.45, count):
+        levels = 12.7 - rate * np.arange(1, 12) + rng.normal(0, 0.25, 11)
+        *rows, now = [{"age": age, "level": round(at, 2)} for age, at in enumerate(levels, 1)]
+        yield now | {"history": rows}
+
+
+def write_bodies(directory, source, some=None, name="bodies"):
+    path, some = directory / f"{name}.jsonl", some or readings(20_000)
+    path.write_text("\n".join(json.dumps(source | {"reading": one}) for one in some))
     return path
 
 
@@ -59,7 +78,7 @@ def wrk(server, bodies):
 
 
 def throughput():
-    """/decide on one API process, beside an empty route."""
+    """/decide on one API process, beside a bare ASGI app."""
     with scratch() as directory, Server(directory) as server, Empty(directory) as empty:
         scenario = case("huynh-2021")["scenario"]
         job = server.submit("/optimize", {"scenario": scenario, "family": "optimal"})
@@ -76,11 +95,33 @@ def throughput():
             row = Row(
                 f"`/decide`, {name}",
                 f"{digits(ours)} requests/s",
-                f"empty FastAPI route: {digits(theirs)} requests/s",
+                f"bare ASGI app: {digits(theirs)} requests/s",
                 ours / theirs,
             )
             holds = ours >= 0.75 * theirs
             yield row if "plan" in source else row._replace(target="0.75×", holds=holds)
+
+
+def real_wear():
+    """/decide with a curve, spread, noise and ten earlier readings, beside a steady one."""
+    policy = {"inspection_risk": 0.001, "planning_horizon": 2, "maintenance_risk": 0.005}
+    policy["family"], some = "risk_based", list(pipe_readings(20_000))
+    latest = [{"level": reading["level"]} for reading in some]
+    with scratch() as directory, Server(directory, workers=0) as server:
+        sides = [
+            write_bodies(directory, {"scenario": noisy_pipe(), "policy": policy}, some, "real"),
+            write_bodies(directory, {"scenario": noisy_pipe(True), "policy": policy}, latest),
+        ]
+        rates = [[wrk(server, bodies)["rate"] for bodies in sides] for _ in range(ROUNDS)]
+    real, steady = np.median(rates, axis=0)
+    yield Row(
+        "`/decide` with spread, noise and ten earlier readings",
+        f"{digits(real)} requests/s",
+        f"steady, with no history: {digits(steady)} requests/s",
+        real / steady,
+        "0.5×",
+        real >= 0.5 * steady,
+    )
 
 
 def under_load():
@@ -91,7 +132,8 @@ def under_load():
         sweep = {"scenario": body["scenario"], "family": "adaptive", "parameter": "repair.cost"}
         sweep["values"] = list(range(10, 110))
         idle, busy = [], []
-        for _ in range(3):
+        # Load cannot shorten the p99, so a run in which it seems to is too short.
+        while len(busy) < 10 or (len(busy) < 60 and np.median(busy) < np.median(idle)):
             jobs = [server.submit("/sweep", sweep) for _ in range(2)]
             until(lambda: server.metric("wearline_jobs_running") == 2, 60, "both workers")
             busy += [wrk(server, bodies)["p99"] for _ in range(2)]
@@ -103,11 +145,11 @@ def under_load():
     ours, quiet = statistics.median(busy), statistics.median(idle)
     yield Row(
         "`/decide` while two workers optimise",
-        f"p99 {duration(ours)}",
+        f"p99 {duration(ours)}, the median of {len(busy)} runs",
         f"idle: p99 {duration(quiet)}",
         ours / quiet,
         "at most 3×",
-        ours <= 3 * quiet,
+        quiet <= ours <= 3 * quiet,
     )
 
 
@@ -132,7 +174,8 @@ def batch():
                 for decision, (action, *numbers) in zip(decisions, answers, strict=False):
                     assert decision["action"] == action
                     ours_too = decision["delay"], decision["failure_probability"]
-                    for pair in zip((*ours_too, *decision["rul"].values()), numbers, strict=True):
+                    life = [decision["rul"][name] for name in ("mean", "std", "median")]
+                    for pair in zip((*ours_too, *life), numbers, strict=True):
                         agree(f"{name}, {decision['reason']}", *pair, 1e-5)
                 work = f"`/decide/batch`, {BATCH:,} readings, {name}"
                 scaled = seconds * BATCH / len(answers)

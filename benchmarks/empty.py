@@ -1,12 +1,16 @@
-"""The yardstick for /decide: a FastAPI route that takes the same body and does nothing."""
-
-from fastapi import FastAPI, Response
+"""The yardstick for /decide: a bare ASGI app that parses the same body and does nothing more."""
 
 from wearline.fleet.deciding import DecideRequest
 
-app = FastAPI(telemetry={"tracing": False, "metrics": False, "logs": False})
+HEADERS = [(b"content-type", b"application/json"), (b"content-length", b"2")]
 
 
-@app.post("/decide")
-async def decide(body: DecideRequest) -> Response:
-    return Response(b"{}", media_type="application/json")
+async def app(scope, receive, send):
+    body, more = b"", True
+    while more:
+        message = await receive()
+        body, more = body + message.get("body", b""), message.get("more_body", False)
+    if message["type"] == "http.request":
+        DecideRequest.model_validate_json(body)
+        await send({"type": "http.response.start", "status": 200, "headers": HEADERS})
+        await send({"type": "http.response.body", "body": b"{}"})

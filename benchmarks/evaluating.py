@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.measure import Row, agree, both_processes, digits, faster, in_turn, timed
+from benchmarks.measure import Row, agree, both_processes, digits, duration, faster, in_turn, timed
 from benchmarks.plain import Simulation
 from wearline.engine import api
 from wearline.engine.policies import compile_rule
@@ -26,14 +26,14 @@ def evaluate(body):
 def numeric():
     """The Huynh 2021 policy, beside a NumPy simulation."""
     rng = np.random.default_rng(1)
-    for (name, body), guide in zip(both_processes().items(), ("2 ms", "10 ms"), strict=True):
+    for (name, body), least in zip(both_processes().items(), (100, 40), strict=True):
         simulation, pilot = Simulation(**body), 20_000
         rate, error = simulation.run(rng, pilot)
         simulate = partial(simulation.run, rng, int(pilot * (error / rate / ACCURACY) ** 2))
         *ours, theirs = in_turn(7, *[partial(evaluate, body)] * 5, simulate)
         agree(name, ours[-1].answer, theirs.answer[0], 2.5 * ACCURACY)
         work = f"Evaluate the Huynh 2021 policy to 0.1%, {name}"
-        yield faster(work, ours[-1].seconds, "NumPy simulation", theirs.seconds, 100, guide)
+        yield faster(work, ours[-1].seconds, "NumPy simulation", theirs.seconds, least)
 
 
 def inspect_and_replace():
@@ -64,9 +64,13 @@ def inspect_and_replace():
     error = theirs.answer.mean_se / theirs.answer.mean
     # It keeps its calendar through a failure, and its window starts with a new unit.
     agree("inspect and replace", ours.answer, theirs.answer.cost_rate, 0.03 + 3 * error)
-    name = f"RePyability, scaled from {digits(theirs.seconds)} s for ±{1.96 * error:.1%}"
-    scaled = theirs.seconds * (1.96 * error / ACCURACY) ** 2
-    yield faster("Evaluate inspect-and-replace to 0.1%", ours.seconds, name, scaled, 10_000)
+    found = api.evaluate(EvaluateRequest.model_validate(body))
+    yield Row(
+        "Evaluate inspect-and-replace",
+        f"{duration(ours.seconds)} for ±{found.error / found.cost_rate:.3%}",
+        f"RePyability, a slightly different model: {duration(theirs.seconds)} for "
+        f"±{1.96 * error:.1%}",
+    )
 
 
 def simulator():

@@ -75,6 +75,15 @@ def case(name: str, **degradation: Any) -> dict[str, Any]:
     return {"scenario": content["scenario"], "policy": content["evaluations"][0]["policy"]}
 
 
+def noisy_pipe(is_steady: bool = False) -> dict[str, Any]:
+    """The scenario of that reference case, or the same without the fields of real wear."""
+    scenario = case("real-wear/noisy-pipe")["scenario"]
+    if is_steady:
+        del scenario["indicator"]["measurement_std"]
+        del scenario["degradation"]["rate_spread"], scenario["degradation"]["speed_curve"]
+    return scenario
+
+
 def both_processes() -> dict[str, dict[str, Any]]:
     """Huynh 2021 as published, and with gamma wear of the same mean and variance."""
     return {"inverse Gaussian": case("huynh-2021"), "gamma": case("huynh-2021", process="gamma")}

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.measure import Row, case, digits, duration, timed
+from benchmarks.measure import Row, case, digits, duration, faster, noisy_pipe, timed
 from tests.support.live import Server, Worker
 from tests.support.services import Redis
 
@@ -48,6 +48,11 @@ def jobs():
         compared = job(server, "/compare", scenario=pipe)
         work = f"`/compare`, pipe wall, {len(compared.answer['ranking'])} families"
         yield at_most(work, compared.seconds, 20, "s")
+        noisy = job(server, "/compare", scenario=noisy_pipe()).seconds
+        beside, ratio = f"pipe wall: {duration(compared.seconds)}", noisy / compared.seconds
+        yield Row(
+            "`/compare`, noisy pipe", duration(noisy), beside, ratio, "at most 4×", ratio <= 4
+        )
         system = case("bautista-10-identical")["scenario"]
         searched = job(server, "/optimize", scenario=system, family="opportunistic")
         yield Row("Optimise a system of 10 identical components", duration(searched.seconds))
@@ -55,25 +60,23 @@ def jobs():
         yield at_most("Memory of an idle API process", idle, 300, "MB")
 
 
-def sweep():
-    """A sweep on two Celery workers, beside one."""
-    scenario = case("huynh-2021")["scenario"]
-    body = {"scenario": scenario, "family": "adaptive", "parameter": "repair.cost"}
-    body["values"] = list(range(10, 50, 2))
+def spread():
+    """A sweep and a comparison on two Celery workers, beside one."""
+    sweep = {"scenario": case("huynh-2021")["scenario"], "family": "adaptive"}
+    sweep |= {"parameter": "repair.cost", "values": list(range(10, 50, 2))}
+    works = {
+        "Sweep of 20 points": ("/sweep", sweep),
+        "`/compare`, pipe wall,": ("/compare", {"scenario": case("pipe-wall")["scenario"]}),
+        "`/compare`, noisy pipe,": ("/compare", {"scenario": noisy_pipe()}),
+    }
     with scratch() as directory, ExitStack() as stack:
         url = stack.enter_context(Redis(directory)).url
         server = stack.enter_context(Server(directory, broker_url=url))
         runs = []
         for _ in range(2):
             stack.enter_context(Worker(directory, broker_url=url))
-            runs.append(job(server, "/sweep", **body))
-    one, two = runs
-    assert one.answer == two.answer
-    yield Row(
-        "Sweep of 20 points on two Celery workers",
-        duration(two.seconds),
-        f"one worker: {duration(one.seconds)}",
-        one.seconds / two.seconds,
-        "1.7×",
-        one.seconds >= 1.7 * two.seconds,
-    )
+            job(server, "/sweep", **sweep | {"values": [10, 20]})  # until the worker is up
+            runs.append([job(server, path, **body) for path, body in works.values()])
+    for work, one, two in zip(works, *runs, strict=True):
+        assert one.answer == two.answer
+        yield faster(f"{work} on two Celery workers", two.seconds, "one worker", one.seconds, 1.7)

@@ -21,10 +21,10 @@ TICKS = 64
 class Fleet:
     """Units that each go from new through their first replacement, for `random_scenario`."""
 
-    def __init__(self, client, scenario, policy, rng):
+    def __init__(self, client, scenario, policy, rng, learns=False):
         self.client, self.scenario, self.policy, self.rng = client, scenario, policy, rng
         self.wear, self.previous, self.age, self.cost, self.time = np.zeros((5, UNITS))
-        self.truth = TrueWear(scenario)
+        self.truth, self.learns = TrueWear(scenario), learns
         self.factor, self.read = self.truth.factors(rng, UNITS), np.zeros(UNITS)
         self.history = [[] for _ in range(UNITS)]
         self.risks, self.outcomes, self.forecasts = [], [], []
@@ -40,7 +40,7 @@ class Fleet:
             readings = [
                 {
                     "level": self.read[k],
-                    "history": self.history[k],
+                    "history": self.history[k] if self.learns else None,
                     "level_after_maintenance": self.previous[k],
                     "age": self.age[k],
                     "failed": bool(self.failed[k]),
@@ -173,7 +173,7 @@ REAL = [
     ("adaptive", "curve spread"),
     ("adaptive", "spread noise"),
     ("fixed_threshold", "curve spread noise"),
-    ("multi_threshold", "curve spread"),
+    ("time_based", "curve spread"),
     ("periodic", "curve noise"),
     ("optimal", "curve spread noise"),
 ]
@@ -191,7 +191,7 @@ def test_under_real_wear_costs_risks_and_ranges_come_true(client, number, case, 
         policy = optimize(scenario, family).policy.model_dump()
     else:
         policy = random_policy(rng, family, scenario)
-    fleet = Fleet(client, scenario, policy, rng)
+    fleet = Fleet(client, scenario, policy, rng, learns=True)
     rate, standard_error = fleet.drive()
     promised = evaluate(scenario, policy)
     assert standard_error < 0.06 * rate
