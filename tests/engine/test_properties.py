@@ -124,6 +124,11 @@ def test_with_a_curve_alone_numeric_and_simulated_figures_agree(number, family, 
     rng = np.random.default_rng([2, number])
     scenario = random_scenario(rng, family, PROCESSES[number % 2], scatter=(3e-3, 0.3))
     scenario = with_real_wear(rng, scenario, "curve")
+    if "shocks" in scenario or family == "continuous":
+        # No solver knows the real wear at which these end a life, so no price may depend on it.
+        for action in ("inspection", "preventive_replacement", "corrective_replacement"):
+            for amount in filter(None, scenario[action].values()):
+                amount.pop("per_wear", None), amount.pop("per_recovery", None)
     if family == "optimal":
         policy = optimize(scenario, family).policy.model_dump(exclude_none=True)
     else:
