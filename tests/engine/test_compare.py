@@ -60,6 +60,27 @@ def test_one_family_failing_leaves_the_rest(monkeypatch):
     assert "overflow" in result.skipped[0].reason
 
 
+@pytest.mark.parametrize("blank", ["preventive_replacement", "corrective_replacement"])
+def test_a_blank_cost_is_named_and_gives_no_absurd_saving(blank):
+    scenario = {name: PIPE[name] for name in ("indicator", "degradation", "inspection")}
+    scenario |= {f"{kind}_replacement": {"cost": 7e4} for kind in ("preventive", "corrective")}
+    scenario |= {"failure_detection": "immediate", blank: {}}
+    result = compare(scenario, families=["run_to_failure", "time_based", "periodic"])
+    assert codes(result)[0] == "missing_cost"
+    assert f"{blank}.cost" in result.warnings[0].message
+    assert all(abs(entry.saving_share or 0) < 100 for entry in result.ranking)
+
+
+def test_a_policy_that_leaves_the_unit_failed_is_never_recommended():
+    prices = ("inspection", "preventive_replacement", "corrective_replacement")
+    scenario = {name: PIPE[name] for name in ("indicator", "degradation", *prices)}
+    result = compare(scenario, families=["time_based", "periodic"])
+    assert codes(result) == ["left_failed"]
+    assert (result.recommended, result.value_of_monitoring) == (None, None)
+    assert [entry.saving_share for entry in result.ranking] == [None, None]
+    assert compare(PIPE, families=["time_based", "periodic"]).recommended == "periodic"
+
+
 def test_adaptive_is_never_worse_than_its_replace_only_and_repair_only_forms():
     options = {"family": "adaptive", "parameter": "repair.cost", "values": [3, 15, 27, 39]}
     free = sweep(HUYNH, **options).points

@@ -32,6 +32,8 @@ STUCK = {**QUICK, "seed": HANG}
 """Never returns and never reports, like a kernel in an endless loop."""
 HELD_SWEEP = {**BODIES["sweep"], **HELD, "values": [1, 2, 3, 4, 5]}
 """Its first two points finish, and the rest are held."""
+HELD_COMPARISON = {**BODIES["compare"], "families": ["periodic", "half_life"], "seed": HOLD}
+"""Its longest search, of half_life, is held."""
 
 
 def release(directory):
@@ -59,7 +61,8 @@ def _scripted(perform):
             os.kill(os.getpid(), signal.SIGKILL)
         if cue == HANG:
             time.sleep(600)
-        if cue == HOLD and (task.kind != "sweep" or task.position >= 2):
+        held = {"sweep": task.position >= 2, "compare": (task.stage, task.position) == (2, 0)}
+        if cue == HOLD and held.get(task.kind, True):
             while not (directory / "released").exists():
                 progress(0.1)
                 time.sleep(0.02)

@@ -53,3 +53,8 @@ def say_rate(rate: float, seconds: float | None, level_unit: str, one: str) -> s
     if seconds and seconds >= _DAY:
         return f"{say(float(f'{rate * _DAYS_IN_YEAR * _DAY / seconds:.2g}'))}{level_unit} a year"
     return f"{say(float(f'{rate:.2g}'))}{level_unit} per{one or ' time unit'}"
+
+
+def say_count(count: int, noun: str) -> str:
+    """Such as "no failures", "1 failure" or "1,200 failures"."""
+    return f"{f'{count:,}' if count else 'no'} {noun}{'' if count == 1 else 's'}"

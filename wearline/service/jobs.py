@@ -16,7 +16,7 @@ from wearline import logs
 from wearline.engine import api
 from wearline.engine.errors import InputError
 from wearline.engine.schema import Model
-from wearline.engine.search.models import Comparison, Optimum, Sweep
+from wearline.engine.search.models import Comparison, Optimum, PartialComparison, Sweep
 from wearline.fleet.paging import Page, PageQuery
 from wearline.service.context import AppContext, Context
 from wearline.service.problems import ProblemError
@@ -79,6 +79,8 @@ class Job(JobSummary):
     """The body that was submitted."""
     result: _StoredResult
     """Set when the job has succeeded."""
+    partial_result: PartialComparison | None = None
+    """While a single unit's comparison runs: the ranking of the families that have finished."""
 
 
 class JobQuery(PageQuery):
@@ -152,7 +154,11 @@ class Submitter:
 
 
 def get(database: Database, job_id: str) -> Job:
-    return _job(jobs.get(database, job_id), job_id)
+    job = _job(jobs.get(database, job_id), job_id)
+    if job.kind == "compare" and job.status in jobs.UNFINISHED:
+        done = jobs.finished_parts(database, job_id)
+        job.partial_result = kinds.partial_result(json.dumps(job.request), done)
+    return job
 
 
 def cancel(database: Database, job_id: str) -> Job:
@@ -198,7 +204,7 @@ def _job(row: Mapping[Any, Any] | None, job_id: str) -> Job:
 
 
 def _fields(model: type[JobSummary], row: Mapping[Any, Any]) -> dict[str, Any]:
-    fields = {name: row[name] for name in model.model_fields}
+    fields = {name: row[name] for name in model.model_fields if name in row}
     for name in fields.keys() & {"error", "request", "result"}:
         fields[name] = fields[name] and json.loads(fields[name])
     return fields

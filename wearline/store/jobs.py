@@ -20,6 +20,8 @@ from wearline.store.tables import job_outcomes, jobs, tasks
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 UNFINISHED = ("queued", "running")
 FINISHED = ("succeeded", "failed", "cancelled")
+PREPARED = -1
+"""The stage that holds a job's prepared input."""
 
 _SUMMARY = [column for column in jobs.c if column.name not in ("request", "result")]
 
@@ -52,6 +54,8 @@ def submit(
     request: Mapping[str, Any],
     stages: Sequence[int] = (1,),
     *,
+    prepared: str | None = None,
+    fingerprint: str | None = None,
     idempotency_key: str | None = None,
     request_id: str | None = None,
     max_unfinished: int | None = None,
@@ -59,9 +63,14 @@ def submit(
     """Queue a job, or return the one already submitted with this key.
 
     `stages` gives the number of tasks in each stage. A stage's tasks are independent, and start
-    when the stage before is done. The last stage is one task, whose result is the job's.
+    when the stage before is done. The last stage is one task, whose result is the job's. A stage
+    may be empty.
+
+    `prepared` is input that is too large to show with the request. It is kept as the result of a
+    stage before the first, and so goes when the job ends. `fingerprint` tells such inputs apart.
     """
-    digest = hashlib.sha256(json.dumps([kind, request], sort_keys=True).encode()).hexdigest()
+    identity = [kind, request, fingerprint] if fingerprint else [kind, request]
+    digest = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()
     job_id = uuid.uuid4().hex
     insert = jobs.insert().values(
         id=job_id,
@@ -80,11 +89,15 @@ def submit(
             "id": uuid.uuid4().hex,
             "stage": stage,
             "position": position,
-            "status": "blocked" if stage else "queued",
+            "status": "blocked" if any(stages[:stage]) else "queued",
+            "result": None,
         }
         for stage, count in enumerate(stages)
         for position in range(count)
     ]
+    if prepared is not None:
+        done = {"id": uuid.uuid4().hex, "stage": PREPARED, "status": "done", "result": prepared}
+        pieces.append(done | {"position": 0})
     try:
         with database.write() as connection:
             job = connection.execute(insert.returning(jobs)).mappings().one()
@@ -111,6 +124,13 @@ def get(database: Database, job_id: str) -> sa.RowMapping | None:
         return None
     with database.read() as connection:
         return connection.execute(jobs.select().where(jobs.c.id == job_id)).mappings().first()
+
+
+def finished_parts(database: Database, job_id: str) -> Sequence[str]:
+    """The results of an unfinished job's tasks that are done."""
+    done = (tasks.c.job_id == job_id) & (tasks.c.stage > PREPARED) & (tasks.c.status == "done")
+    with database.read() as connection:
+        return connection.scalars(sa.select(tasks.c.result).where(done)).all()
 
 
 def is_unfinished(database: Database, job_id: str) -> bool:

@@ -12,7 +12,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from wearline.store.database import Database, Now
-from wearline.store.jobs import end, lock
+from wearline.store.jobs import PREPARED, end, lock
 from wearline.store.tables import jobs, tasks
 
 MAX_ATTEMPTS = 3
@@ -34,7 +34,7 @@ class Task:
     stage: int
     position: int
     earlier: Sequence[str]
-    """The results of the earlier stages' tasks, in order."""
+    """The job's prepared input, if any, and the results of the earlier stages' tasks, in order."""
 
 
 def next_queued(database: Database) -> str | None:
@@ -184,7 +184,9 @@ def _fail(
 
 def _report_progress(connection: sa.Connection, job_id: str) -> None:
     mean = connection.scalar(
-        sa.select(sa.func.avg(tasks.c.progress)).where(tasks.c.job_id == job_id)
+        sa.select(sa.func.avg(tasks.c.progress)).where(
+            tasks.c.job_id == job_id, tasks.c.stage > PREPARED
+        )
     )
     connection.execute(
         jobs.update().where(jobs.c.id == job_id).values(progress=_at_least(jobs.c.progress, mean))

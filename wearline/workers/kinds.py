@@ -1,13 +1,16 @@
 """What each kind of job computes, and how it divides into tasks."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Literal
 
 from pydantic import BaseModel
 
 from wearline.engine import api
-from wearline.engine.search.models import SweepBase, SweepPoint
+from wearline.engine.scenario import Scenario
+from wearline.engine.search.models import PartialComparison, SweepBase, SweepPoint
 from wearline.engine.search.requests import CompareRequest, OptimizeRequest, SweepRequest
+from wearline.engine.unit import compare
+from wearline.engine.unit.compare import ComparisonPart
 from wearline.store.tasks import Task
 
 Kind = Literal["optimize", "compare", "sweep"]
@@ -16,8 +19,18 @@ Progress = Callable[[float], None]
 
 
 def stages(request: JobRequest) -> tuple[int, ...]:
-    """A sweep is its base optimum, then its points side by side, then their assembly."""
-    return (1, len(request.values), 1) if isinstance(request, SweepRequest) else (1,)
+    """The number of tasks in each stage. The last stage assembles the others' results."""
+    if isinstance(request, SweepRequest):
+        return 1, len(request.values), 1
+    if isinstance(request, CompareRequest) and isinstance(request.scenario, Scenario):
+        return 0, *map(len, compare.parts(request)), 1
+    return (1,)
+
+
+def partial_result(request: str, done: Sequence[str]) -> PartialComparison | None:
+    """Of a comparison, from the results of its tasks that are done."""
+    parts = [ComparisonPart.model_validate_json(part) for part in done]
+    return compare.so_far(CompareRequest.model_validate_json(request), parts) if parts else None
 
 
 def perform(task: Task, progress: Progress) -> BaseModel:
@@ -25,10 +38,22 @@ def perform(task: Task, progress: Progress) -> BaseModel:
         case "optimize":
             return api.optimize(OptimizeRequest.model_validate_json(task.request), progress)
         case "compare":
-            return api.compare(CompareRequest.model_validate_json(task.request), progress)
+            return _compare(task, progress)
         case "sweep":
             return _sweep(task, progress)
     raise LookupError(f"This worker's release has no job of the kind {task.kind}.")
+
+
+def _compare(task: Task, progress: Progress) -> BaseModel:
+    """Stage 0 is a whole comparison: a system's, or one that an earlier release queued."""
+    request = CompareRequest.model_validate_json(task.request)
+    if task.stage == 0:
+        return api.compare(request, progress)
+    done = [ComparisonPart.model_validate_json(part) for part in task.earlier]
+    if task.stage == 3:
+        return compare.assemble(request, done)
+    name = compare.parts(request)[task.stage - 1][task.position]
+    return compare.compute_part(request, name, done, progress)
 
 
 def _sweep(task: Task, progress: Progress) -> BaseModel:

@@ -41,10 +41,12 @@ class Ranked(Optimum):
     saving: float | None
     """The baseline's cost rate minus this one's; null without a baseline."""
     saving_share: float | None
-    """The saving as a share of the baseline's cost rate."""
+    """The saving as a share of the baseline's cost rate. Null where that would mislead: if either
+    policy leaves the unit failed, or the baseline costs next to nothing."""
     gap_to_optimal: float | None
     """How much worse the objective is than under the optimal table, as a share of the table's
-    cost rate or unavailability; null when the table takes no part, or does not learn."""
+    cost rate or unavailability; null when the table takes no part, does not learn, leaves the unit
+    failed, or loses next to nothing."""
 
 
 class Skipped(Model):
@@ -83,13 +85,23 @@ class Comparison(Result):
     """Every applicable family at its best."""
 
     ranking: list[Ranked]
-    """Best first. Policies that leave the unit failed or miss the constraints come last."""
+    """Best first. Policies that miss the constraints or leave the unit failed come last."""
     skipped: list[Skipped]
     """The families that take no part."""
     baseline: Baseline | None
     """What the savings are measured against."""
     value_of_monitoring: MonitoringValue | None
     """Given under the cost objective, when a family that inspects and one that does not compete."""
+    recommended: str | None = None
+    """The first family in the ranking. Null if it misses the constraints or leaves the unit failed,
+    and while families are pending."""
+
+
+class PartialComparison(Comparison):
+    """A comparison that is still running."""
+
+    pending: list[str]
+    """The families that are still being searched. Any of them may come first."""
 
 
 class SweepBase(Model):

@@ -1,6 +1,6 @@
 """Ordering the families' best policies, with their savings and what to know about the order."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
 from wearline.engine.models.evaluations import LEFT_FAILED, Evaluation
 from wearline.engine.schema import Notice
@@ -8,13 +8,16 @@ from wearline.engine.search.goal import Goal, errors_of, figures_of
 from wearline.engine.search.models import Baseline, Optimum, Ranked
 from wearline.engine.wording import say
 
+_LARGEST_RATIO = 100.0
+"""Beside a cost rate this many times its own, a baseline is too small to take shares of."""
+
 
 def leaves_failed(evaluation: Evaluation) -> bool:
     return any(warning.code == LEFT_FAILED for warning in evaluation.warnings)
 
 
 def in_order(optima: Mapping[str, Optimum], goal: Goal) -> list[str]:
-    """Best first; then those that leave the unit failed, and last the infeasible ones.
+    """Best first; then the infeasible ones, and last those that leave the unit failed.
 
     A tie with run_to_failure goes to run_to_failure.
     """
@@ -29,7 +32,7 @@ def in_order(optima: Mapping[str, Optimum], goal: Goal) -> list[str]:
         if idle and value + error >= (unplanned := goal.value(figures_of(idle.evaluation))):
             value = max(value, unplanned)
         is_infeasible = optimum.outcome == "infeasible"
-        return is_infeasible, leaves_failed(optimum.evaluation), value, optimum is not idle
+        return leaves_failed(optimum.evaluation), is_infeasible, value, optimum is not idle
 
     return sorted(optima, key=key)
 
@@ -41,6 +44,8 @@ def rank(
     table = optima.get("optimal")
     if table and any(warning.code == "table_does_not_learn" for warning in table.warnings):
         table = None
+    if table and leaves_failed(table.evaluation):
+        table = None
     least = goal.value(figures_of(table.evaluation)) if table else None
 
     def ranked(family: str) -> Ranked:
@@ -49,10 +54,10 @@ def rank(
         if baseline:
             base = baseline.evaluation.cost_rate
             saving = base - optimum.evaluation.cost_rate
-            share = saving / abs(base) if base else None  # rewards can make a cost rate negative
-            if leaves_failed(baseline.evaluation) and saving < 0.0:
-                share = None
-        gap = goal.value(figures_of(optimum.evaluation)) / least - 1.0 if least else None
+            if not (leaves_failed(baseline.evaluation) or leaves_failed(optimum.evaluation)):
+                share = _share(saving, abs(base))  # rewards can make a cost rate negative
+        value = goal.value(figures_of(optimum.evaluation))
+        gap = value / least - 1.0 if least and value < _LARGEST_RATIO * least else None
         return Ranked(
             **dict(optimum), family=family, saving=saving, saving_share=share, gap_to_optimal=gap
         )
@@ -60,18 +65,31 @@ def rank(
     return [ranked(family) for family in in_order(optima, goal) if family in asked]
 
 
-def warnings(ranking: list[Ranked], baseline: Baseline | None, goal: Goal) -> list[Notice]:
+def _share(saving: float, base: float) -> float | None:
+    return saving / base if abs(saving) < _LARGEST_RATIO * base else None
+
+
+def recommended(ranking: list[Ranked]) -> str | None:
+    if not ranking or ranking[0].outcome == "infeasible" or leaves_failed(ranking[0].evaluation):
+        return None
+    return ranking[0].family
+
+
+def warnings(
+    ranking: list[Ranked], baseline: Baseline | None, goal: Goal, causes: Sequence[Notice] = ()
+) -> list[Notice]:
+    """`causes` are faults of the scenario, which come before what follows from them."""
     if not ranking:
         message = "None of these families applies to the scenario. See skipped for the reasons."
         return [Notice(code="nothing_to_compare", message=message)]
     best = ranking[0]
-    found = [
-        Notice(code=warning.code, message=f"{best.family}: {warning.message}")
-        for warning in best.warnings
-        if warning.code != LEFT_FAILED
-    ]
-    if idle := [each.family for each in ranking if leaves_failed(each.evaluation)]:
-        found.insert(0, _left_failed(idle, len(idle) == len(ranking)))
+    idle = [each.family for each in ranking if leaves_failed(each.evaluation)]
+    if len(idle) == len(ranking):
+        return [_left_failed(idle, True), *causes]
+    found = [*causes]
+    found += [Notice(code=w.code, message=f"{best.family}: {w.message}") for w in best.warnings]
+    if idle:
+        found.insert(0, _left_failed(idle, False))
     elif baseline and leaves_failed(baseline.evaluation):
         message = (
             "The policy that savings are measured against leaves the unit standing failed most of "

@@ -56,5 +56,6 @@ def compare(system: System, request: CompareRequest, progress: Progress) -> Comp
         skipped=skipped,
         baseline=baseline,
         value_of_monitoring=None,
+        recommended=ranking.recommended(ranked),
         warnings=ranking.warnings(ranked, baseline, goal) + warnings,
     )
