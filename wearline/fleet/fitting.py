@@ -86,9 +86,14 @@ def gather(database: Database, source: Source) -> Gathered:
 
 def fit_as_json(gathered: Gathered, parameters: FitParameters) -> str:
     fit = fit_rows(gathered.rows, parameters)
-    for warning in fit.warnings:  # a stored history has no lines to look up
-        warning.message = _LINES.sub(lambda found: _events(gathered, found), warning.message)
+    name_events(fit.warnings, gathered)
     return fit.model_dump_json()
+
+
+def name_events(warnings: list[Notice], gathered: Gathered) -> None:
+    """In place of line numbers, which a stored history does not have."""
+    for warning in warnings:
+        warning.message = _LINES.sub(lambda found: _events(gathered, found), warning.message)
 
 
 def gather_and_fit(settings: Settings, source: Source) -> str:

@@ -73,7 +73,9 @@ def _split_form(body: bytes, boundary: bytes) -> tuple[bytes, dict[str, Any]]:
     for headers, data in parts:
         stated = parse_options_header(bytes(headers))[1]
         name = stated.get(b"name", b"").decode(errors="replace")
-        if b"filename" in stated or name in ("file", "readings") or len(parts) == 1:
+        if name in ("scenario", "current_policy"):  # of a backtest, also when sent as files
+            fields[name] = data.decode("utf-8-sig", errors="replace")
+        elif b"filename" in stated or name in ("file", "readings") or len(parts) == 1:
             files.append(bytes(data))
         elif data:
             fields[name] = data.decode(errors="replace")

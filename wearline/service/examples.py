@@ -67,6 +67,27 @@ PUMP = {
 PUMP_POLICY = {"family": "opportunistic", "inspection_interval": 120, "replacement_levels": [5, 6]}
 _PUMP_PLAN = {"scenario": PUMP, "policy": PUMP_POLICY}
 
+_WALLS = (
+    (12.7, 12.0, 9.7, 9.3, 8.6, 8.2, 7.0, 5.7),
+    (12.7, 12.3, 12.0, 11.1, 10.4, 9.1, 6.9, 5.8),
+    (12.7, 11.1, 10.2, 9.8, 8.6, 6.9, 6.2),
+    (12.7, 11.0, 9.4, 8.7, 8.0, 7.1, 4.4),
+    (12.7, 11.8, 11.2, 10.1, 9.6, 8.7, 7.1, 5.3),
+    (12.7, 11.6, 11.0, 10.3, 7.6, 7.1, 6.2),
+    (12.7, 12.0, 11.6, 11.0, 9.4, 8.8, 8.0, 7.6, 6.9, 5.8),
+    (12.7, 10.7, 10.1, 8.2, 7.2, 6.2),
+    (12.7, 11.1, 9.5, 8.1, 6.1),
+    (12.7, 11.5, 10.4, 8.5, 7.9, 7.5, 6.5, 3.5),
+    (12.7, 11.6, 9.8, 8.8, 6.9, 5.3),
+    (12.7, 12.2, 12.0, 10.0, 8.1, 7.1, 6.0),
+)
+"""Drawn from the scenario's wear model, every two years."""
+_LIVES = [
+    {"asset": f"P-{number}", "time": 730 * visit, "level": level}
+    for number, levels in enumerate(_WALLS, 101)
+    for visit, level in enumerate(levels)
+]
+
 BODIES: dict[str, dict[str, Any]] = {
     "decide": {"scenario": SCENARIO, "policy": POLICY, "reading": READING},
     "decide-batch": {
@@ -91,6 +112,12 @@ BODIES: dict[str, dict[str, Any]] = {
         "family": "periodic",
         "parameter": "inspection.cost",
         "values": [600, 1800, 5400],
+    },
+    "backtest": {
+        "scenario": {k: v for k, v in SCENARIO.items() if k not in ("degradation", "repair")},
+        "families": ["periodic"],
+        "current_policy": {"family": "time_based", "replacement_interval": 3650},
+        "readings": _LIVES,
     },
     "system-decide": _PUMP_PLAN | {"reading": {"levels": [5.4, 7.2], "age": 480}},
     "system-evaluate": _PUMP_PLAN,

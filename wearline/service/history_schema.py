@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from wearline.service.examples import BODIES
+
 _FILE = {"type": "string", "format": "binary", "description": "CSV, TSV or xlsx."}
 _ROW = {
     "type": "object",
@@ -75,3 +77,27 @@ REQUEST_BODY: dict[str, Any] = {
         "application/octet-stream": {"schema": _FILE},
     }
 }
+
+_JSON_TEXT = {"type": "string", "description": "As JSON."}
+BACKTEST_BODY: dict[str, Any] = {
+    "content": {
+        "application/json": {
+            "schema": {"$ref": "#/components/schemas/BacktestParameters"},
+            "examples": {
+                "pipe-wall": {
+                    "summary": "Invented readings of twelve pipe walls, from new to failure",
+                    "value": BODIES["backtest"],
+                }
+            },
+        },
+        "multipart/form-data": {
+            "schema": {
+                "type": "object",
+                "properties": {"file": _FILE, "scenario": _JSON_TEXT, "current_policy": _JSON_TEXT},
+                "required": ["file", "scenario"],
+            }
+        },
+        "application/octet-stream": {"schema": _FILE},
+    }
+}
+READINGS = REQUEST_BODY["content"]["application/json"]["schema"]["properties"]["readings"]

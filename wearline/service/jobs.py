@@ -5,7 +5,8 @@ import json
 import logging
 import re
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Annotated, Any
 
 from fastapi import Header, Request, Response
@@ -17,6 +18,7 @@ from wearline.engine import api
 from wearline.engine.errors import InputError
 from wearline.engine.schema import Model
 from wearline.engine.search.models import Comparison, Optimum, PartialComparison, Sweep
+from wearline.engine.tracking.backtest.models import Backtest
 from wearline.fleet.paging import Page, PageQuery
 from wearline.service.context import AppContext, Context
 from wearline.service.problems import ProblemError
@@ -27,10 +29,14 @@ from wearline.workers import kinds
 log = logging.getLogger(__name__)
 
 LONGEST_WAIT = 300.0
+ACCEPTED = {
+    "description": "The job is stored and will run.",
+    "headers": {"Location": {"description": "The job's address.", "schema": {"type": "string"}}},
+}
 
 # Described by the engine's models, but returned as stored, whichever release computed it.
 _StoredResult = Annotated[
-    Optimum | Comparison | Sweep | None,
+    Optimum | Comparison | Sweep | Backtest | None,
     SkipValidation,
     PlainSerializer(lambda stored: stored),
 ]
@@ -76,7 +82,7 @@ class Job(JobSummary):
     """A job with what was asked and, once it has succeeded, the answer."""
 
     request: dict[str, Any]
-    """The body that was submitted."""
+    """The body that was submitted, without the history of a backtest."""
     result: _StoredResult
     """Set when the job has succeeded."""
     partial_result: PartialComparison | None = None
@@ -119,25 +125,38 @@ class Submitter:
 
     async def submit(self, kind: kinds.Kind, body: kinds.JobRequest) -> Job:
         await self._context.engine_ready()
-        job = await run_in_threadpool(self._store, kind, body)
+        await run_in_threadpool(api.check, body)
+        request = body.model_dump(mode="json", exclude_unset=True)
+        return await self.submit_prepared(kind, request, kinds.stages(body))
+
+    async def submit_prepared(
+        self,
+        kind: kinds.Kind,
+        request: Mapping[str, Any],
+        stages: Sequence[int],
+        prepared: str | None = None,
+        fingerprint: str | None = None,
+    ) -> Job:
+        """A job that has been checked. `store.jobs.submit` explains the arguments."""
+        submit = partial(
+            jobs.submit,
+            *(self._context.database, kind, request, stages),
+            prepared=prepared,
+            fingerprint=fingerprint,
+            idempotency_key=self._key,
+            request_id=logs.request_id.get(),
+            max_unfinished=self._context.settings.max_queued_jobs,
+        )
+        job = await run_in_threadpool(self._store, submit)
         self._context.sweeper.wake()
         log.info("Job %s (%s) is accepted.", job.id, kind, extra={"fields": {"job_id": job.id}})
         root = self._request.scope.get("root_path", "")
         self._response.headers["Location"] = f"{root}/jobs/{job.id}"
         return job
 
-    def _store(self, kind: kinds.Kind, body: kinds.JobRequest) -> Job:
-        api.check(body)
+    def _store(self, submit: Callable[[], Mapping[Any, Any]]) -> Job:
         try:
-            row = jobs.submit(
-                self._context.database,
-                kind,
-                body.model_dump(mode="json", exclude_unset=True),
-                kinds.stages(body),
-                idempotency_key=self._key,
-                request_id=logs.request_id.get(),
-                max_unfinished=self._context.settings.max_queued_jobs,
-            )
+            row = submit()
         except jobs.QueueFullError:
             raise ProblemError(
                 429,

@@ -4,7 +4,9 @@ from typing import Any
 
 from fastapi import FastAPI
 
+from wearline.fleet.backtesting import BacktestParameters
 from wearline.service.access import is_public
+from wearline.service.history_schema import READINGS
 from wearline.service.problems import MEDIA_TYPE, Problem
 
 _REFERENCE = "#/components/schemas/{model}"
@@ -26,6 +28,12 @@ def _with_problems(document: dict[str, Any]) -> dict[str, Any]:
         return document
     problem = Problem.model_json_schema(ref_template=_REFERENCE)
     schemas.update(problem.pop("$defs"), Problem=problem)
+    backtest = BacktestParameters.model_json_schema(
+        ref_template=_REFERENCE
+    )  # its route reads bytes
+    backtest["properties"]["readings"] = READINGS
+    del backtest["required"]  # a plan has a scenario of its own
+    schemas.update(backtest.pop("$defs") | schemas, BacktestParameters=backtest)
     for name in ("HTTPValidationError", "ValidationError"):
         schemas.pop(name, None)
     content = {MEDIA_TYPE: {"schema": {"$ref": _REFERENCE.format(model="Problem")}}}

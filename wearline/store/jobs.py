@@ -84,7 +84,7 @@ def submit(
         request_hash=digest,
         request=json.dumps(request),
     )
-    pieces = [
+    pieces: list[dict[str, Any]] = [
         {
             "id": uuid.uuid4().hex,
             "stage": stage,

@@ -9,11 +9,13 @@ from wearline.engine import api
 from wearline.engine.scenario import Scenario
 from wearline.engine.search.models import PartialComparison, SweepBase, SweepPoint
 from wearline.engine.search.requests import CompareRequest, OptimizeRequest, SweepRequest
+from wearline.engine.tracking.backtest import stages as backtest
+from wearline.engine.tracking.backtest.report import report
 from wearline.engine.unit import compare
 from wearline.engine.unit.compare import ComparisonPart
 from wearline.store.tasks import Task
 
-Kind = Literal["optimize", "compare", "sweep"]
+Kind = Literal["optimize", "compare", "sweep", "backtest"]
 JobRequest = OptimizeRequest | CompareRequest | SweepRequest
 Progress = Callable[[float], None]
 
@@ -41,6 +43,8 @@ def perform(task: Task, progress: Progress) -> BaseModel:
             return _compare(task, progress)
         case "sweep":
             return _sweep(task, progress)
+        case "backtest":
+            return _backtest(task, progress)
     raise LookupError(f"This worker's release has no job of the kind {task.kind}.")
 
 
@@ -65,3 +69,15 @@ def _sweep(task: Task, progress: Progress) -> BaseModel:
         return api.sweep_point(request, base, task.position, progress)
     points = [SweepPoint.model_validate_json(point) for point in task.earlier[1:]]
     return api.sweep_result(request, base, points)
+
+
+def _backtest(task: Task, progress: Progress) -> BaseModel:
+    given = backtest.BacktestInput.model_validate_json(task.earlier[0])
+    if task.stage == 0:
+        return backtest.check_fold(given, task.position, progress)
+    end = 1 + len(given.folds)
+    folds = [backtest.Fold.model_validate_json(fold) for fold in task.earlier[1:end]]
+    if task.stage == 1:
+        return backtest.replay(given, folds, task.position, progress)
+    replays = [backtest.Replay.model_validate_json(replay) for replay in task.earlier[end:]]
+    return report(given, folds, replays)

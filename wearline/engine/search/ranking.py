@@ -55,7 +55,7 @@ def rank(
             base = baseline.evaluation.cost_rate
             saving = base - optimum.evaluation.cost_rate
             if not (leaves_failed(baseline.evaluation) or leaves_failed(optimum.evaluation)):
-                share = _share(saving, abs(base))  # rewards can make a cost rate negative
+                share = share_of(saving, abs(base))  # rewards can make a cost rate negative
         value = goal.value(figures_of(optimum.evaluation))
         gap = value / least - 1.0 if least and value < _LARGEST_RATIO * least else None
         return Ranked(
@@ -65,7 +65,8 @@ def rank(
     return [ranked(family) for family in in_order(optima, goal) if family in asked]
 
 
-def _share(saving: float, base: float) -> float | None:
+def share_of(saving: float, base: float) -> float | None:
+    """None if the baseline's cost rate is next to nothing beside the saving."""
     return saving / base if abs(saving) < _LARGEST_RATIO * base else None
 
 

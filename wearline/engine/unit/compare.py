@@ -157,7 +157,7 @@ def assemble(request: CompareRequest, done: Sequence[ComparisonPart]) -> Compari
         baseline=baseline,
         value_of_monitoring=by_name[_VALUE].value if _VALUE in by_name else None,
         recommended=ranking.recommended(ranked),
-        warnings=ranking.warnings(ranked, baseline, goal, _free_replacements(request)),
+        warnings=ranking.warnings(ranked, baseline, goal, missing_costs(request)),
     )
 
 
@@ -167,7 +167,7 @@ def so_far(request: CompareRequest, done: Sequence[ComparisonPart]) -> PartialCo
     if not names.issuperset(parts(request)[0]):
         return None
     found = assemble(request, done)
-    found.recommended, found.warnings = None, _free_replacements(request)
+    found.recommended, found.warnings = None, missing_costs(request)
     pending = [family for family in _asked(request) if family not in names]
     return PartialComparison(**dict(found), pending=pending)
 
@@ -183,7 +183,7 @@ def _best_unmonitored(optima: dict[str, Optimum], goal: Goal) -> str | None:
     return next((f for f in order if f in _UNMONITORED and optima[f].outcome != "infeasible"), None)
 
 
-def _free_replacements(request: CompareRequest) -> list[Notice]:
+def missing_costs(request: CompareRequest) -> list[Notice]:
     """A blank cost makes one policy nearly free, and every saving meaningless."""
     prices = Prices(ScaledAsset(request.unit))
     costs = {name: prices.of(ACTIONS[name], 1.0, 0.0, 0.0)[0] for name in ACTIONS}

@@ -1,7 +1,7 @@
 """From a history of readings to a wear model."""
 
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
@@ -20,6 +20,7 @@ from wearline.service.serving import remember_fit
 router = APIRouter(tags=["Fit"])
 
 _isolated = IsolatedRunner()
+_Read = TypeVar("_Read")
 
 
 @router.post(
@@ -83,12 +84,19 @@ async def _fit_plan(
 async def answer(
     context: AppContext, heavy: bool, function: Callable[..., str], *given: Any
 ) -> Response:
-    """The JSON that `function` gives: in the compute pool or, if `heavy`, in another process."""
+    """The JSON that `function` gives."""
+    text = await read_apart(context, heavy, function, *given)
+    return Response(text, media_type="application/json")
+
+
+async def read_apart(
+    context: AppContext, heavy: bool, function: Callable[..., _Read], *given: Any
+) -> _Read:
+    """Call `function` in the compute pool or, if `heavy`, in another process."""
     if not heavy:
-        return Response(await context.compute(function, *given), media_type="application/json")
+        return await context.compute(function, *given)
     await context.engine_ready()
     try:
-        text = await _isolated.run(context.settings.job_time_limit, function, *given)
+        return await _isolated.run(context.settings.job_time_limit, function, *given)
     except BusyError:
         raise ProblemError(429, "Too many large histories are waiting. Try again soon.") from None
-    return Response(text, media_type="application/json")

@@ -6,19 +6,14 @@ from fastapi import APIRouter, Depends
 
 from wearline.engine.search.requests import CompareRequest, OptimizeRequest, SweepRequest
 from wearline.service.examples import example
-from wearline.service.jobs import Job, Submitter
+from wearline.service.jobs import ACCEPTED, Job, Submitter
 from wearline.service.problems import documented
 from wearline.service.routing import JsonRoute
-
-_ACCEPTED = {
-    "description": "The job is stored and will run.",
-    "headers": {"Location": {"description": "The job's address.", "schema": {"type": "string"}}},
-}
 
 router = APIRouter(
     tags=["Optimise"],
     route_class=JsonRoute,
-    responses={202: _ACCEPTED, **documented(409, 429, 503)},
+    responses={202: ACCEPTED, **documented(409, 429, 503)},
 )
 
 _Jobs = Annotated[Submitter, Depends()]

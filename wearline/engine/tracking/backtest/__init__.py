@@ -1,0 +1,1 @@
+"""Trying a wear model and its policies on recorded lives."""
