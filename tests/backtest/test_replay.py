@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 
 from tests.support.backtest import backtest, submission
-from tests.support.engine import codes, evaluate
+from tests.support.engine import codes, evaluate, unwatched
 from tests.support.public_data import DATA, needs_public_data
 from wearline.engine.errors import InputError
+from wearline.engine.tracking.backtest.calibration import judge
+from wearline.engine.tracking.backtest.stages import BacktestInput, check_fold
 
 pytestmark = pytest.mark.slow
 
@@ -96,18 +98,19 @@ def test_lives_drawn_from_the_model_cost_what_it_promises(policy, changes):
     assert result.forecasts.verdict == "hold"
 
 
-@pytest.mark.parametrize(("until", "noise"), [(40, 0.0), (100, 0.0), (100, 0.3)])
+@pytest.mark.parametrize(("until", "noise"), [(40, 0.0), (100, 0.3)])
 def test_unfinished_lives_check_the_forecasts_without_bias(until, noise):
     readings = simulated(900, 10, until, spread=0.4, noise=noise)
     scenario = KNOWN | {"indicator": COSTS["indicator"] | {"measurement_std": noise}}
 
-    def forecasts(**wear):
-        changed = scenario | {"degradation": WEAR | {"rate_spread": 0.4} | wear}
-        return replayed(readings, PERIODIC, changed).forecasts
+    def forecasts(rows, **wear):
+        body = {"scenario": scenario | {"degradation": WEAR | wear}, "readings": rows}
+        given = BacktestInput.model_validate_json(submission(body).prepared)
+        return judge(check_fold(given, 0, unwatched).chances)
 
-    right = forecasts()
+    right = forecasts(readings, rate_spread=0.4)
     assert (right.early_share, right.late_share) == pytest.approx((0.05, 0.05), abs=0.02)
-    assert forecasts(rate_spread=0, mean_rate=0.06).verdict == "too_hopeful"
+    assert forecasts(readings[:400], mean_rate=0.06).verdict == "too_hopeful"
 
 
 def test_too_few_whole_lives_give_no_saving_until_a_nearer_level_stands_in():

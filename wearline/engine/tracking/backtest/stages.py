@@ -136,13 +136,14 @@ def prepare(
     given = BacktestInput(
         request=request, fitting=fitting, lives=lives, warnings=warnings + cleaned
     )
-    wear = request.scenario.degradation or _rough_wear(lives, indicator.span * share)
+    rough = _rough_wear(lives, indicator.span * share)
+    wear = request.scenario.degradation or rough
     compare.check(given.search(given.scenario(wear, indicator.measurement_std)))
     return given
 
 
 def _rough_wear(lives: list[RecordedLife], span: float) -> Degradation:
-    """Enough to check a request by."""
+    """Enough to check a request by. Raises InputError if the history shows no wear."""
     cycles = [(life, first, end - 1) for life in lives for first, end in life.cycles]
     wear = sum(life.wears[last] - life.wears[first] for life, first, last in cycles)
     time = sum(life.ages[last] - life.ages[first] for life, first, last in cycles)
