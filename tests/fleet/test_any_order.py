@@ -7,7 +7,16 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from tests.support.fleet import ADAPTIVE, HALF_LIFE, PERIODIC, PUMP, RISK_BASED, THRESHOLD, day
+from tests.support.fleet import (
+    ADAPTIVE,
+    HALF_LIFE,
+    PERIODIC,
+    PUMP,
+    REAL_PUMP,
+    RISK_BASED,
+    THRESHOLD,
+    day,
+)
 from wearline.engine.tracking.events import Report
 from wearline.fleet import assets, checkpoints, plans, recording, voiding
 from wearline.fleet.admitting import Entry
@@ -161,5 +170,5 @@ system_events = st.one_of(
 @settings(ON_ONE_DATABASE, max_examples=max(EXAMPLES // 2, 1))
 @given(data=st.data())
 def test_the_same_holds_for_systems(catalog, data):
-    contents = [PUMP, PUMP | {"policy": {"family": "run_to_failure"}}]
+    contents = [REAL_PUMP, PUMP, PUMP | {"policy": {"family": "run_to_failure"}}]
     check_any_order(catalog, data, contents, system_events)

@@ -61,6 +61,15 @@ PUMP = {
     "policy": {"family": "opportunistic", "inspection_interval": 100, "replacement_levels": [6, 6]},
 }
 
+_BEARING, _SEAL = PUMP["scenario"]["components"]
+REAL_BEARING = _BEARING | {
+    "indicator": _BEARING["indicator"] | {"measurement_std": 0.2},
+    "degradation": _BEARING["degradation"]
+    | {"rate_spread": 0.5, "speed_curve": [{"wear": 0, "speed": 0.7}, {"wear": 10, "speed": 1.5}]},
+}
+REAL_SEAL = _SEAL | {"degradation": _SEAL["degradation"] | {"rate_spread": 0.8}}
+REAL_PUMP = PUMP | {"scenario": PUMP["scenario"] | {"components": [REAL_BEARING, REAL_SEAL]}}
+
 
 def day(number):
     return (START + timedelta(days=number)).isoformat().replace("+00:00", "Z")

@@ -47,6 +47,13 @@ class Decider:
             raise InputError("scenario.components", "This works only for a single unit.")
         return self._decider
 
+    @property
+    def system(self) -> SystemDecider:
+        """The decider of a system."""
+        if isinstance(self._decider, UnitDecider):
+            raise InputError("scenario", "This works only for a scenario with components.")
+        return self._decider
+
     def decide(self, reading: Reading | SystemReading) -> Decision:
         if isinstance(self._decider, SystemDecider):
             return self._decider.decide(system_reading(reading))

@@ -42,7 +42,7 @@ class CompiledPlan:
         """They go with each of its decisions."""
         self.decider = api.Decider(content.scenario, content.policy)
         self.machine: Machine = (
-            SystemMachine(self.scenario, content.policy.family, self.decider)
+            SystemMachine(self.decider.system)
             if isinstance(self.scenario, SystemScenario)
             else UnitMachine(self.decider.unit)
         )

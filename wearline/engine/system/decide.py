@@ -1,6 +1,10 @@
 """What to replace in a system now, and when to come back."""
 
 import math
+from typing import Literal
+
+import numpy as np
+from scipy.special import ndtr
 
 from wearline.engine.jit import Floats
 from wearline.engine.models.decisions import due_date
@@ -17,6 +21,7 @@ from wearline.engine.system.life import FirstWearOut
 from wearline.engine.system.state import ComponentState, SystemState, read_component, read_state
 from wearline.engine.system.system import System
 from wearline.engine.system_scenario import SystemScenario
+from wearline.engine.wear import risk_curve
 from wearline.engine.wear.mixture import chance_by, moments, time_at
 from wearline.engine.wear.scaled import is_uncertain
 from wearline.engine.wording import say, say_risk
@@ -24,6 +29,7 @@ from wearline.engine.wording import say, say_risk
 _LEVELS_IN_A_BATCH = 20_000
 _UNCERTAIN_LEVEL = 5
 """A level whose component has a spread or gauge errors counts as this many in a batch."""
+_CHANCES = ndtr(risk_curve.SCORES).tolist()
 _SUDDEN_PART = "the part that does not wear"
 _NO_LIFE = dict.fromkeys(("mean", "std", "median", "low", "high"), 0.0)
 
@@ -32,8 +38,9 @@ class SystemDecider:
     """A system and a policy, checked once and then ready for any number of readings."""
 
     def __init__(self, scenario: SystemScenario, policy: Policy) -> None:
-        system = self._system = System(scenario)
+        system = self.system = System(scenario)
         system.schedule(policy)
+        self.policy = policy
         self._levels = system.replacement_levels(policy)
         self._interval = (
             policy.inspection_interval if isinstance(policy, Opportunistic) else math.inf
@@ -46,7 +53,7 @@ class SystemDecider:
         return f"Send at most {self.largest_batch} readings of this system."
 
     def decide(self, reading: SystemReading) -> SystemDecision:
-        system, scenario = self._system, self._system.scenario
+        system, scenario = self.system, self.system.scenario
         state = read_state(system, reading)
         timing = read_timing(reading, state.has_failure, self._interval, scenario.lead_time)
         waiting, inspects = timing.crew_in > 0.0, self._interval < math.inf
@@ -93,15 +100,41 @@ class SystemDecider:
             }
         )
 
+    def outlook(self, reading: SystemReading) -> list[float]:
+        """The risk of any failure with no work done, as `wear.risk_curve.risk_at` reads it."""
+        system = self.system
+        if (state := read_state(system, reading)).has_failure:
+            return list(risk_curve.FAILED)
+        first = FirstWearOut(state.measured(system))
+        times = np.array([first.quantile(chance) for chance in _CHANCES]) * system.time_scale
+        logs = np.log(np.maximum(times, 1e-200)) + 1e-9 * np.arange(times.size)
+        return [*np.round(logs, 10).tolist(), system.sudden.rate, 0.0, 1.0]
+
+    def expected_work(
+        self, reading: SystemReading, decision: SystemDecision
+    ) -> tuple[Literal["inspect", "replace"], float]:
+        """The work that falls due by this decision, and its cost. A crew that is awaited replaces
+        what has failed, and what was last read at its replacement level."""
+        system = self.system
+        if decision.action == "inspect":
+            return "inspect", system.scenario.inspection_cost
+        cost = system.sudden.cost * reading.sudden_failure
+        for index, (part, level) in enumerate(zip(system.components, reading.levels, strict=True)):
+            if decision.components[index].corrective:
+                cost += part.corrective_cost
+            elif level is not None and self._is_due(index, part.indicator.share(level)):
+                cost += part.preventive_cost
+        return "replace", cost
+
     def _is_due(self, index: int, wear: float) -> bool:
         """A component that shows no wear is never replaced, so a visit comes to an end."""
-        share = self._system.assets[index].indicator.share(self._levels[index])
+        share = self.system.assets[index].indicator.share(self._levels[index])
         return wear > 0.0 and wear >= min(share, 1.0)
 
     def _new_life(self, index: int) -> Floats:
         """That of the new component which a replacement puts in."""
         if index not in self._new_lives:
-            system = self._system
+            system = self.system
             past = ComponentHistory(age=0.0) if system.has_real_wear[index] else None
             level = system.assets[index].indicator.new_level
             self._new_lives[index] = read_component(system, index, level, False, past)[0].life
@@ -110,7 +143,7 @@ class SystemDecider:
     def _component(
         self, index: int, part: ComponentState | None, action: str, horizon: float
     ) -> ComponentDecision:
-        system, scale = self._system, self._system.time_scale
+        system, scale = self.system, self.system.time_scale
         chance = rul = None
         if part is not None:
             kind, life = part.kind, part.life
@@ -140,7 +173,7 @@ class SystemDecider:
         self, state: SystemState, timing: Timing, components: list[ComponentDecision], chance: float
     ) -> tuple[str, str]:
         """The summary and the reason."""
-        say_time, say_about = self._system.say_time, self._system.say_about
+        say_time, say_about = self.system.say_time, self.system.say_about
         failed = [each.name for each in components if each.corrective]
         failed += [_SUDDEN_PART] * state.sudden_failure
         if timing.crew_in:
@@ -181,7 +214,7 @@ class SystemDecider:
     def _pace(self, index: int, component: ComponentDecision) -> str:
         """A sentence on its rate, where units differ and this one's readings say something."""
         estimate = component.estimate
-        if not (estimate and self._system.assets[index].unit.spread):
+        if not (estimate and self.system.assets[index].unit.spread):
             return ""
         if estimate.long_term_rate is None:
             return ""
@@ -190,9 +223,9 @@ class SystemDecider:
         return f" It wears {speed} as fast as is typical."
 
     def _standing(self, state: SystemState, index: int, verb: str) -> str:
-        asset, part = self._system.assets[index], state.components[index]
+        asset, part = self.system.assets[index], state.components[index]
         level = asset.say_level(asset.indicator.level(part.wear if part else 0.0))
         return (
-            f"{self._system.names[index]}, which at {level} {verb} its replacement level of "
+            f"{self.system.names[index]}, which at {level} {verb} its replacement level of "
             f"{asset.say_level(self._levels[index])}"
         )

@@ -56,7 +56,10 @@ class System:
         self.assets = [
             ScaledAsset(
                 Scenario(
-                    time_unit=scenario.time_unit, indicator=c.indicator, degradation=c.degradation
+                    time_unit=scenario.time_unit,
+                    indicator=c.indicator,
+                    degradation=c.degradation,
+                    failure_detection="immediate",
                 )
             )
             for c in self.components

@@ -33,6 +33,8 @@ class AssetState(Model):
     belief: str | None = None
     """A single unit's memory as `wear.token` writes it. It leaves out the latest visit, which a
     worse point may still join, and is empty if that visit is the first that is known."""
+    components: dict[str, "AssetState"] = Field(default_factory=dict)
+    """Of a system: each component with real wear as a single unit, at its own latest event."""
 
     @property
     def slot(self) -> Slot:

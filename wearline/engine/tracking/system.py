@@ -5,23 +5,34 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-from wearline.engine.decider import Decider
 from wearline.engine.errors import InputError
-from wearline.engine.models.systems import SystemReading
+from wearline.engine.models.systems import ComponentHistory, SystemDecision, SystemReading
 from wearline.engine.schema import Notice
-from wearline.engine.system_scenario import SystemScenario
+from wearline.engine.system.decide import SystemDecider
 from wearline.engine.tracking import machine
+from wearline.engine.tracking.components import ComponentLearners
 from wearline.engine.tracking.events import Event, Levels, Occasion, Setup
-from wearline.engine.tracking.machine import Machine, Standing
+from wearline.engine.tracking.machine import Machine, Prospect, Standing
 from wearline.engine.tracking.state import AssetState
 
 
 class SystemMachine(Machine):
-    def __init__(self, scenario: SystemScenario, family: str, decider: Decider) -> None:
-        super().__init__(scenario.time_unit, family)
+    def __init__(self, decider: SystemDecider) -> None:
+        scenario = decider.system.scenario
+        super().__init__(scenario.time_unit, decider.policy.family)
         self._indicators = {part.name: part.indicator for part in scenario.components}
         self._has_sudden_part = scenario.sudden_failures is not None
-        self._decider = decider
+        self._decider, self._learners = decider, ComponentLearners(decider.system)
+
+    def is_current(self, state: AssetState) -> bool:
+        return self._learners.are_current(state.components)
+
+    def prospect(self, standing: Standing) -> Prospect:
+        reading, decision = standing.reading, standing.decision
+        assert isinstance(reading, SystemReading)
+        assert isinstance(decision, SystemDecision)
+        work, cost = self._decider.expected_work(reading, decision)
+        return Prospect(self._decider.outlook(reading), work, cost)
 
     def shape(self) -> str:
         parts = sorted(self._indicators.items())
@@ -75,6 +86,10 @@ class SystemMachine(Machine):
     def start(self, setup: Setup) -> Standing:
         levels = self._new(self._indicators) | (setup.levels or {})
         state = AssetState(time=setup.installed_at, levels=levels, replaced_at=setup.installed_at)
+        state.components = {
+            name: self._learners.installed(name, state.time, levels[name], setup.installation_known)
+            for name in self._learners.names
+        }
         return self._decided(setup, None, state, "inspection", [])
 
     def step(self, setup: Setup, state: AssetState, event: Event) -> Standing:
@@ -86,25 +101,36 @@ class SystemMachine(Machine):
             last_event=event.kind,
             replaced_at=replaced_at,
             age=self.since(replaced_at, time),
+            components=dict(before.components),
         )
         if event.kind != "reading":
             # The visit mends a sudden failure, but does not stand in for an inspection.
             names = self._indicators if event.components is None else event.components
             state.levels = known | self._new(names) | sent
             state.failed_components = [n for n in before.failed_components if n not in names]
-            return self._decided(setup, before, state, "maintenance", [])
+            stale = []
+            for name, own in before.components.items():
+                if name in names:
+                    state.components[name] = self._learners.installed(
+                        name, time, state.levels[name], is_known=True
+                    )
+                elif self._learners.is_stale(name, self.since(own.time, time)):
+                    stale.append(name)
+            return self._decided(setup, before, state, "maintenance", _carried_over(state, stale))
         reported = event.failed if isinstance(event.failed, list) else []
         state.levels = known | sent
         state.failed_components = sorted({*before.failed_components, *reported})
         state.sudden_failure = before.sudden_failure or event.sudden_failure
+        for name, own in before.components.items():
+            if (level := sent.get(name)) is not None and name not in state.failed_components:
+                age = self.since(own.replaced_at, time)
+                state.components[name] = self._learners.read(name, own, time, age, level)
         warnings = [
             machine.healed(known[name], level, f" of {name}")
             for name, level in sent.items()
             if level is not None and machine.has_healed(self._indicators[name], known[name], level)
         ]
-        if unread := sorted(known.keys() - sent.keys() - set(state.failed_components)):
-            message = f"Not measured, so taken at the last known level: {', '.join(unread)}."
-            warnings.append(Notice(code="level_carried_over", message=message))
+        warnings += _carried_over(state, known.keys() - sent.keys())
         if state.failed_components != reported or state.sudden_failure != event.sudden_failure:
             warnings.append(machine.STILL_FAILED)
         standing = self._decided(setup, before, state, event.occasion, warnings)
@@ -122,10 +148,14 @@ class SystemMachine(Machine):
     ) -> Standing:
         """Decide for a new state, and note in it the call for the crew or the work ordered."""
         time, known = state.time, state.levels or {}
-        levels = {
-            name: machine.believable(indicator, known[name] or 0.0, warnings)
-            for name, indicator in self._indicators.items()
-        }
+        levels: dict[str, float] = {}
+        pasts: dict[str, ComponentHistory | None] = dict.fromkeys(self._indicators)
+        for name, indicator in self._indicators.items():
+            if name in state.components and name not in state.failed_components:
+                own = state.components[name]
+                levels[name], pasts[name] = self._learners.told(name, own, warnings)
+            else:
+                levels[name] = machine.believable(indicator, known[name] or 0.0, warnings)
         sudden = state.sudden_failure and self._has_sudden_part
         if state.failed_components or sudden or self._worn_out(levels):
             state.failed_at = time
@@ -144,6 +174,7 @@ class SystemMachine(Machine):
             age=self.since(setup.installed_at, time),
             waited=0.0 if called is None else self.since(called, time),
             time=time if isinstance(time, datetime) else None,
+            components=list(pasts.values()) if state.components else None,
         )
         decision = self._decider.decide(reading)
         decision.warnings += warnings
@@ -174,3 +205,10 @@ class SystemMachine(Machine):
         if len(values) != len(self._indicators):
             raise InputError(field, f"Give one for each of {self._names()}, in that order.")
         return dict(sorted(zip(self._indicators, values, strict=True)))
+
+
+def _carried_over(state: AssetState, unread: Iterable[str]) -> list[Notice]:
+    if not (names := sorted(set(unread) - set(state.failed_components))):
+        return []
+    message = f"Not measured, so taken at the last known level: {', '.join(names)}."
+    return [Notice(code="level_carried_over", message=message)]
