@@ -48,6 +48,7 @@ ON_REQUEST = {
     "errors": accuracy.stated_errors,
     "optima": accuracy.optima,
     "fit-coverage": coverage.of_intervals,
+    "fit-real-wear": coverage.of_real_wear,
     "fit-files": fitting.files,
     "systems": systems.growth,
     "fleet": fleet.growth,

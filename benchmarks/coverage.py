@@ -3,18 +3,20 @@
 from collections import Counter
 
 from benchmarks.measure import Row
-from tests.fitting.simulated import codes, simulate, simulate_repairs, steady, study
+from tests.fitting.real_lives import SPAN, STUDIED, Truth, is_steady, simulate_lives
+from tests.fitting.simulated import codes, fitted, simulate, simulate_repairs, steady, study
 
 GAUGES = {"clean": (0, 0), "noisy": (1, 0), "rounded": (0, 2), "noisy, rounded": (1, 2)}
 EXPECTED = {"failure_level_missing", "gauge_noise"}
+REAL = {"assets_differ", "wear_accelerates", "wear_slows"}
 
 
-def report(label, results, truth):
+def report(label, results, truth, expected=EXPECTED):
     cells = [
         f"{name} {ratio:.3f}±{error:.3f} {coverage:.0%}"
         for name, (ratio, error, coverage) in study(results, truth).items()
     ]
-    warned = Counter(code for result in results for code in codes(result) - EXPECTED)
+    warned = Counter(code for result in results for code in codes(result) - expected)
     cells += [f"{count} times {code}" for code, count in warned.items()]
     return Row(f"Fit {label}", "; ".join(cells))
 
@@ -39,3 +41,29 @@ def of_intervals(count=200, assets=10):
             histories = (simulate_repairs(seed, process, 2, assets, noise=noise) for seed in seeds)
             results = [steady(history, process=process) for history in histories]
             yield report(f"{process}, repairs, noise {noise}", results, truth)
+
+
+def _fits(truth, design, seeds):
+    histories = (simulate_lives(seed, truth, **design)[0] for seed in seeds)
+    return [fitted(history, new_level=0, failure_level=SPAN) for history in histories]
+
+
+def of_real_wear(count=40):
+    """The same for model=auto, and how often it leaves steady histories steady."""
+    first = 0
+    for name, (truth, design) in STUDIED.items():
+        results = _fits(truth, design, range(first, first := first + count))
+        yield report(f"real wear: {name}", results, truth.parameters(), EXPECTED | REAL)
+    for process, shape, noise, assets in (
+        ("gamma", 1, 0, 5),
+        ("gamma", 8, 0.3, 15),
+        ("inverse_gaussian", 2, 0, 30),
+        ("inverse_gaussian", 8, 0.3, 8),
+    ):
+        seeds = range(first, first := first + count)
+        results = _fits(Truth(process, shape, noise=noise), {"assets": assets}, seeds)
+        widened = sum("variance_widened" in codes(result) for result in results)
+        yield Row(
+            f"Fit steady wear: {process}, shape {shape}, noise {noise}, {assets} assets",
+            f"{sum(map(is_steady, results))} of {count} steady; {widened} widened",
+        )

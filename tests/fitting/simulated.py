@@ -74,7 +74,13 @@ def codes(result):
 
 def estimates(result):
     effect = result.repair_effect.model_dump() if result.repair_effect else {}
-    return result.degradation.model_dump() | effect | {"measurement_std": result.measurement_std}
+    curve = result.degradation.speed_curve
+    return {
+        **dict(result.degradation),
+        **effect,
+        "measurement_std": result.measurement_std,
+        "speed_curve.0.speed": curve[0].speed if curve else 1.0,
+    }
 
 
 def study(results, truth):

@@ -31,6 +31,7 @@ def test_assets_that_differ_widen_the_interval(noise):
     assert high / low > 1.5
 
 
+@pytest.mark.slow
 def test_cycles_that_end_at_a_threshold_raise_no_alarm():
     alarms = 0
     for seed in range(40):

@@ -68,6 +68,8 @@ def _mark_same_day(history: History, cycles: Cycles) -> tuple[History, Integers]
     earlier, later = wear[at - 2], np.where(goes_on, wear[at + 1], after)
     lasts = (np.minimum(earlier, before) > after + gap / 4) & (later < before - gap / 4)
     found = lasts & (gap > 3 * np.nanmedian(usual)) & (before > earlier - gap / 4)
+    if found.sum() >= max(2, at.size / 4):  # this plant writes its maintenance down that way
+        found |= gap > 2 * np.nanmedian(usual)
     event = history.event.copy()
     event[better[found]] = np.where(after < 0.05 * before, REPLACE, REPAIR)[found]
     order = np.lexsort((event, np.cumsum(~same)))

@@ -64,7 +64,7 @@ class Cycles:
             asset=rows.asset[ends],
             line=rows.line[ends],
             start=rows.level[ends - 1],
-            life=np.cumsum(self.opens_life())[ends],
+            life=np.cumsum(self.opens_life(), dtype=np.int64)[ends],
         )
 
 

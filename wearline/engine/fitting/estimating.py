@@ -43,7 +43,7 @@ class _Search:
 
     def parameters(self, point: Floats) -> Parameters:
         rate, variance_rate, noise = map(float, np.exp(point[:3]))
-        gain = float(point[3]) * rate / self.most_left
+        gain = float(point[3]) * rate / self.most_left or 0.0  # never -0.0
         return Parameters(rate, variance_rate, noise if self.gauge.noisy else 0.0, gain)
 
     def maximize(

@@ -19,10 +19,12 @@ from wearline.engine.fitting.limits import Spans, align
 from wearline.engine.fitting.models import Candidate, FitOptions, FittedIndicator, WearFit
 from wearline.engine.fitting.real_fit import RealFit
 from wearline.engine.fitting.real_result import as_check, with_real_wear
+from wearline.engine.fitting.real_wear import curve_through
 from wearline.engine.fitting.steps import Estimate, Parameters, Residuals, Steps
 from wearline.engine.fitting.units import PROCESSES
 from wearline.engine.scenario import Degradation, Indicator
 from wearline.engine.schema import LARGEST, Notice
+from wearline.engine.wear.curve import all_real, steady_wear
 from wearline.engine.wear.law import GAMMA, KINDS
 from wearline.engine.wording import say
 
@@ -171,30 +173,31 @@ class _Fitting:
             plot=plots.plot(degradation, cycles),
         )
         result = self._beyond_steady(result, best._replace(parameters=found))
-        result.warnings = notices.on_fit(result, self.steps) + self.warnings + repair.warnings
+        result.warnings = (
+            notices.on_fit(result, self.steps, options) + self.warnings + repair.warnings
+        )
         result.warnings += _check_scale(result)
         return result
 
     def _beyond_steady(self, steady: WearFit, best: Estimate) -> WearFit:
         """Try the real-wear model, unless the user declines it or there is no trend to refine."""
         cycles, options, steps = self.cycles, self.options, self.unscaled_steps
-        if options.model == "steady" or steady.intervals["mean_rate"][0] == 0:
-            with suppress(ArithmeticError, ValueError):
-                steady.forecast_check = as_check(count_misses([(steps, steady.degradation, 0.0)]))
-            if options.model != "steady":
-                steady.indicator.measurement_std = steady.measurement_std
-            return steady
-        resolution = self.gauge.resolution * self.wear_unit
-        gauge = Gauge(resolution, self.gauge.noisy, options.measurement_std)
-        spans = Spans.of(cycles, options)
-        try:
-            real = RealFit(steps, gauge, best, self.kinds, spans)
-            result = with_real_wear(steady, real, cycles)
-        except (ArithmeticError, ValueError):
-            self.warnings.append(real_notices.NOT_FITTED)
-            return steady
-        self.warnings = real_notices.revised(self.warnings, result, real, spans)
-        return result
+        if options.model != "steady" and steady.intervals["mean_rate"][0] > 0:
+            resolution = self.gauge.resolution * self.wear_unit
+            gauge = Gauge(resolution, self.gauge.noisy, options.measurement_std)
+            spans = Spans.of(cycles, options)
+            try:
+                real = RealFit(steps, gauge, best, self.kinds, spans)
+                result = with_real_wear(steady, real, cycles)
+                self.warnings = real_notices.revised(self.warnings, result, real, spans)
+                return result
+            except (ArithmeticError, ValueError):
+                self.warnings.append(real_notices.NOT_FITTED)
+        noise = 0.0 if options.model == "steady" else steady.measurement_std
+        steady.indicator.measurement_std = noise
+        with suppress(ArithmeticError, ValueError):
+            steady.forecast_check = as_check(count_misses([(steps, steady.degradation, noise)]))
+        return steady
 
     def _check_direction(self) -> None:
         steps, cycles = self.steps, self.cycles
@@ -245,3 +248,5 @@ def warm_up() -> None:
     line = np.arange(1, level.size + 1)
     history = History(0 * line, line.astype(float), level, 0 * line, line, [""])
     fit(history, FitOptions(process="gamma"))
+    all_real(curve := curve_through(np.array([0.0, 1.0]), np.array([1.0, 2.0])), np.ones(1))
+    steady_wear(curve, 1.0)

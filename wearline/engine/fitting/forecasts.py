@@ -29,6 +29,11 @@ from wearline.engine.wear.scaled import ScaledAsset, Unit, law_with
 _CHECKED_STEPS = 15_000
 _MARKS = 4
 """Forecasts are made at the start of a cycle, and after each such part of it."""
+_MOST_AVERAGED, _STEPS_AN_AVERAGED = 9, 15
+
+AHEAD, LATER, ERROR = range(3)
+"""The columns of a table of targets, with one row a step: the time from the step's start to a later
+reading, or 0 for no forecast; the wear that was read then; and the deviation of its error."""
 
 
 class Replay(NamedTuple):
@@ -59,7 +64,7 @@ def count_misses(groups: Sequence[tuple[Steps, Degradation, float]]) -> Misses:
     parts, cycles = [], 0
     for steps, degradation, noise in groups:
         checked = sample(steps, _CHECKED_STEPS // len(groups))
-        parts.append(replay(checked, degradation, noise, far_targets(checked)).chances)
+        parts.append(replay(checked, degradation, noise, far_targets(checked, noise)).chances)
         cycles += int(checked.first.sum())
     chances = np.concatenate(parts)
     if np.isnan(chances).any():
@@ -68,11 +73,17 @@ def count_misses(groups: Sequence[tuple[Steps, Degradation, float]]) -> Misses:
     return Misses(chances.size, faster, slower, cycles)
 
 
-def far_targets(steps: Steps) -> Integers:
-    """For each step, the step whose reading is forecast from its start, or -1.
+def next_targets(steps: Steps, noise: float) -> Floats:
+    """Each reading, forecast from the one before."""
+    return np.stack([steps.time, steps.start + steps.wear, np.full(len(steps), noise)], axis=1)
 
-    A cycle's last reading is forecast from its start, and from the first readings past a quarter,
-    a half and three quarters of the usual wear or time. No origin depends on later readings.
+
+def far_targets(steps: Steps, noise: float) -> Floats:
+    """A cycle's last reading, forecast from its start and from three later readings.
+
+    These are the first past a quarter, a half and three quarters of the usual wear or time, so no
+    origin depends on later readings. In a dense, noisy log the last few readings are averaged: the
+    gauge's error would else hide a wrong forecast of the wear.
     """
     heads, cycle = np.flatnonzero(steps.first), np.cumsum(steps.first) - 1
     tails = np.append(heads[1:], len(steps)) - 1
@@ -83,20 +94,35 @@ def far_targets(steps: Steps) -> Integers:
         if usual > 0:
             progress = np.maximum(progress, (values - values[heads][cycle]) / usual)
     marks = np.maximum.accumulate(np.minimum(progress * _MARKS // 1, _MARKS - 1) + _MARKS * cycle)
-    return np.where(np.diff(marks, prepend=-1) > 0, tails[cycle], -1)
+    sizes = np.clip((tails - heads + 1) // _STEPS_AN_AVERAGED, 1, _MOST_AVERAGED if noise else 1)
+    last = np.arange(len(steps)) > (tails - sizes)[cycle]
+    time, wear = (
+        np.bincount(cycle[last], values[last]) / sizes
+        for values in (elapsed + steps.time, steps.start + steps.wear)
+    )
+    origins = (np.diff(marks, prepend=-1) > 0) & (
+        np.arange(len(steps)) <= (tails - sizes + 1)[cycle]
+    )
+    ahead = np.where(origins, time[cycle] - elapsed, 0.0)
+    return np.stack([ahead, wear[cycle], noise / np.sqrt(sizes)[cycle]], axis=1)
 
 
-def replay(steps: Steps, degradation: Degradation, noise: float, targets: Integers) -> Replay:
+def replay(
+    steps: Steps, degradation: Degradation, noise: float, targets: Floats | None = None
+) -> Replay:
     """In the user's units. Every reading before a forecast counts, as it does in a decision."""
     # Readings may lie past the failure level, so failure is moved out of the way.
     span = 2 * max(float((steps.start + steps.wear).max()), float(np.abs(steps.wear).max()), noise)
     indicator = Indicator(failure_level=span, measurement_std=noise)
     asset = ScaledAsset(Scenario(indicator=indicator, degradation=degradation))
     table, edges = as_table(steps.scaled(asset.time_scale, span))
+    if targets is None:
+        targets = np.zeros((len(steps), 3))
+    targets = targets / [asset.time_scale, span, span]
     chances, factors = np.empty(len(steps)), np.empty((edges.size - 1, 3))
     memory, work = belief.new_memory(asset.unit), belief.new_workspace()
     _replay(asset.unit, memory, work, table, edges, targets, chances, factors)
-    return Replay(chances[targets >= 0], factors[:, :2], factors[:, 2])
+    return Replay(chances[targets[:, AHEAD] > 0], factors[:, :2], factors[:, 2])
 
 
 @kernel_on_views
@@ -106,7 +132,7 @@ def _replay(
     work: belief.Workspace,
     table: Floats,
     edges: Integers,
-    targets: Integers,
+    targets: Floats,
     chances: Floats,
     factors: Floats,
 ) -> None:
@@ -119,11 +145,13 @@ def _replay(
             elif table[step, OPENING] != CONTINUES:
                 belief.repair(unit, memory, age, table[step, START])
             memory[PREVIOUS] = table[step, LEFT]
-            if targets[step] >= 0:
-                time = 0.0
-                for later in range(step, targets[step] + 1):
-                    time += table[later, TIME]
-                chances[step] = _chance_below(unit, memory, work, time, table[targets[step], END])
+            if targets[step, AHEAD] > 0.0:
+                ahead, later, error = (
+                    targets[step, AHEAD],
+                    targets[step, LATER],
+                    targets[step, ERROR],
+                )
+                chances[step] = _chance_below(unit, memory, work, ahead, later, error)
             age += table[step, TIME]
             belief.observe(unit, memory, work, age, table[step, END], False)
         mass = first = second = mean = 0.0
@@ -137,13 +165,13 @@ def _replay(
 
 @kernel_on_views
 def _chance_below(
-    unit: Unit, memory: Floats, work: belief.Workspace, time: float, read: float
+    unit: Unit, memory: Floats, work: belief.Workspace, time: float, read: float, error: float
 ) -> float:
     """The belief's chance of reading less wear than this after `time`."""
     seen = steady_wear(unit.curve, read)
     low, high = (
-        steady_wear(unit.curve, read - unit.noise),
-        steady_wear(unit.curve, read + unit.noise),
+        steady_wear(unit.curve, read - error),
+        steady_wear(unit.curve, read + error),
     )
     mass = chance = 0.0
     for node in range(belief.remaining(unit, memory, work)[1]):

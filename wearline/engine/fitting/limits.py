@@ -31,6 +31,10 @@ class Spans(NamedTuple):
             own = np.where(own > 0, own, common or np.inf)
         return cls(common, np.where(own > 0, own, np.inf))
 
+    @property
+    def largest(self) -> float | None:
+        return float(self.own[np.isfinite(self.own)].max(initial=self.common or 0.0)) or None
+
     def before_failure(self, steps: Steps, noise: float) -> Steps:
         """The steps of each cycle until it first passes failure, unless too few would be left.
 

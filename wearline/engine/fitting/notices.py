@@ -55,7 +55,7 @@ def on_history(cycles: Cycles, options: FitOptions) -> list[Notice]:
     return [Notice(code=code, message=message) for code, message in said.items()]
 
 
-def on_fit(fit: WearFit, steps: Steps) -> list[Notice]:
+def on_fit(fit: WearFit, steps: Steps, options: FitOptions) -> list[Notice]:
     said = {}
     rate, variance = (
         " to ".join(say(limit, 3) for limit in fit.intervals[name])
@@ -79,10 +79,11 @@ def on_fit(fit: WearFit, steps: Steps) -> list[Notice]:
             f"anything from {variance}. A low value makes failure look more predictable than it "
             "is, so plan with the upper end."
         )
-    if fit.likelihood == "gauge":
+    shows_error = fit.measurement_std > 0 or steps.wear.min() <= 0
+    if fit.likelihood == "gauge" and (shows_error or options.model == "steady"):
         rounding = f" and rounding to {say(fit.resolution, 3)}" if fit.resolution else ""
         said["gauge_noise"] = (
-            f"The fit allows for a measurement error of {say(fit.measurement_std, 3)}{rounding}. "
+            f"The fit allows for a measurement error of {say(fit.measurement_std, 2)}{rounding}. "
             f"Of {fit.steps:,} steps, {np.count_nonzero(steps.wear < 0):,} go backward and "
             f"{np.count_nonzero(steps.wear == 0):,} are zero; all were kept. variance_rate is "
             "the scatter of the wear alone."

@@ -14,15 +14,15 @@ from wearline.engine.fitting.real_wear import (
     ABSENT,
     GAIN,
     LARGEST_SPREAD,
-    NOISE,
     SCATTER,
     SPREAD,
     Lives,
     RealWear,
 )
 from wearline.engine.fitting.selection import Selection
+from wearline.engine.fitting.starts import different_starts
 from wearline.engine.fitting.steps import Estimate, Steps
-from wearline.engine.fitting.thinning import sample, thinned
+from wearline.engine.fitting.thinning import sample
 from wearline.engine.fitting.units import Units
 from wearline.engine.jit import Floats
 from wearline.engine.scenario import Degradation
@@ -32,6 +32,8 @@ _FOLDS = 3
 _WIDENINGS = (1.0, 1.5, 2.2, 3.3, 5.0, 7.5, 11.0, 16.0)
 _COARSE_PENALTY = 12.0
 """The chi-square value, at a significance level of 0.0005, for a variance that grows with scale."""
+_ALIGNED_PENALTY = 6.0
+"""What the score must gain for wear to be counted from each unit's own start."""
 
 
 class RealFit:
@@ -45,17 +47,19 @@ class RealFit:
     ) -> None:
         self.steps, self.gauge = steps, gauge
         self.running = spans.before_failure(steps, steady.parameters.noise)
-        self.units = units = Units.of(self.running, steady.parameters, gauge, spans.common)
+        self.units = units = Units.of(self.running, steady.parameters, gauge, spans)
         dense = self.running.scaled(units.time, units.wear)
         start = self._as_real_wear(steady)
-        self.kept = kept = thinned(dense, start.size(NOISE))
         least_noise = gauge.resolution / math.sqrt(12) / units.wear
-        self.selection = selection = Selection(dense, kept, start, kinds, least_noise)
+        self.starts = different_starts(dense)
+        variants = (self.starts.as_read, self.starts.aligned) if self.starts else (dense,)
+        selections = [Selection(variant, start, kinds, least_noise) for variant in variants]
+        self.selection = selection = _better(selections)
         best = selection.best
         if gauge.stated is None:
             best = selection.settle_noise(bool(steps.wear.min() < 0) and gauge.noisy)
-        self.chosen = best
-        self.lives = Lives(sample(kept, _FINAL_STEPS))
+        best = selection.settle_spread(best)
+        self.lives = Lives(sample(selection.kept, _FINAL_STEPS))
         self.keeps_steady = best.is_steady and self._agrees(start, best)
         self.covariance: Floats | None = None
         if self.keeps_steady:
@@ -92,10 +96,8 @@ class RealFit:
         for widening in _WIDENINGS:
             stated = [self._stated(steps, _widened(model, widening)) for steps, model in folds]
             found.append(misses := count_misses(stated))
-            faster, slower = misses.faster, misses.slower
-            if widening == 1 and not misses.exceed(faster + slower, 0.1, 2.5):
-                break
-            if faster + slower <= 0.1:
+            share = misses.faster + misses.slower
+            if share <= 0.1 or (widening == 1 and not misses.exceed(share, 0.1, 2.5)):
                 break
         place = min(range(len(found)), key=lambda k: max(found[k].faster + found[k].slower, 0.1))
         return _WIDENINGS[place], found[place]
@@ -122,6 +124,13 @@ class RealFit:
                     folds.append((checked.take(places), _cautious(model, others.count)))
             return folds
         return whole
+
+
+def _better(selections: list[Selection]) -> Selection:
+    """The first, unless the second has a curve that suits the readings clearly better."""
+    first, last = selections[0], selections[-1]
+    gain = first.score(first.best) - last.score(last.best)
+    return last if last.best.knots.size and gain > _ALIGNED_PENALTY else first
 
 
 def _cautious(model: RealWear, lives: int) -> RealWear:

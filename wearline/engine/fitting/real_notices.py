@@ -15,6 +15,12 @@ NOT_FITTED = Notice(
     "the model is the steady one. Look for wrong readings.",
 )
 
+_UNRESOLVED_SPREAD = {
+    "spread_unresolved": "Nearly every unit has only one step between readings, which cannot show "
+    "whether a fast unit stays fast. Half of the scatter was taken as a lasting difference "
+    "between units. Treat small risks as rough, and fit again after the next round of readings."
+}
+
 _FEW_LIVES, _FEW_FOR_A_SPREAD = 5, 10
 _SEEN = 0.9
 """Wear was seen up to failure once some reading has come this share of the way."""
@@ -23,13 +29,15 @@ _SEEN = 0.9
 def revised(earlier: list[Notice], fit: WearFit, real: RealFit, spans: Spans) -> list[Notice]:
     """The steady fit's warnings, less those that this model answers, and its own."""
     found, answered = fit.degradation, set()
-    said = _on_forecasts(real) | _on_reach(fit, real, spans) | _on_lives(fit, real)
+    said = (
+        _on_forecasts(real) | _on_reach(fit, real, spans) | _on_lives(fit, real) | _on_starts(real)
+    )
     if found.speed_curve:
         answered |= {"wear_accelerates", "wear_slows", "assets_differ"}
-        said |= _on_curve(found.speed_curve, fit)
+        said |= _on_curve(found.speed_curve)
     if fit.asset_rates:
         answered.add("assets_differ")
-        said |= _on_spread(fit)
+        said |= _UNRESOLVED_SPREAD if real.selection.assumes_spread else _on_spread(fit)
     if not real.keeps_steady:
         answered.add("not_converged")
         if not real.estimate.converged:
@@ -69,18 +77,19 @@ def _on_forecasts(real: RealFit) -> dict[str, str]:
 def _on_reach(fit: WearFit, real: RealFit, spans: Spans) -> dict[str, str]:
     steps = real.steps
     most = float((steps.start + steps.wear).max())
-    if spans.common is None or most >= _SEEN * spans.common:
+    if spans.largest is None or most >= _SEEN * spans.largest:
         return {}
+    which = "The failure level" if spans.largest == spans.common else "The farthest failure level"
     points = fit.degradation.speed_curve
     course = (
         "goes on rising" if points and points[-1].speed > points[-2].speed else "stays the same"
     )
     return {
         "failure_level_not_reached": (
-            f"The failure level lies beyond any wear that was seen: the most worn reading is "
-            f"{max(most, 0) / spans.common:.0%} of the way there. From there on the model is a "
-            f"guess: it assumes that the speed of wear {course}. "
-            "Fit again when units have worn further."
+            f"{which} lies beyond any wear that was seen: the most worn reading is "
+            f"{max(most, 0) / spans.largest:.0%} of the way there. From there on the model is a "
+            f"guess: it assumes that the speed of wear {course}. Fit again when units have worn "
+            "further."
         )
     }
 
@@ -99,26 +108,44 @@ def _on_lives(fit: WearFit, real: RealFit) -> dict[str, str]:
     return {"few_assets": f"The fit rests on {units} cannot tell how much units differ. {outcome}"}
 
 
-def _on_curve(points: list[SpeedPoint], fit: WearFit) -> dict[str, str]:
-    wear, speed = np.array([(point.wear, point.speed) for point in points]).T
-    early, late = (
-        np.interp(np.array([0.1, 0.9]) * wear[-1], wear, speed) * fit.degradation.mean_rate
-    )
-    code, verb = ("wear_accelerates", "faster") if late > early else ("wear_slows", "slower")
+def _on_starts(real: RealFit) -> dict[str, str]:
+    if real.starts is None:
+        return {}
     return {
-        code: (
-            f"Wear is not linear in time: it is {verb} in a worn unit ({say(late, 3)}) than in a "
-            f"nearly new one ({say(early, 3)}). The model allows for this with speed_curve, and "
-            "mean_rate is the average over a life."
+        "starts_differ": (
+            "New units start from different levels, with a standard deviation of about "
+            f"{say(real.starts.deviation * real.units.wear, 2)}. Forecasts are sharper where each "
+            "asset has its own new_level, or a reading at age 0."
         )
     }
+
+
+def _on_curve(points: list[SpeedPoint]) -> dict[str, str]:
+    wear, speed = np.array([(point.wear, point.speed) for point in points]).T
+    early, late = np.interp(np.array([0.1, 0.9]) * wear[-1], wear, speed)
+    if max(early / late, late / early) < 1.1:
+        course = f"its speed changes by a factor of {_ratio(speed.max() / speed.min())} over a life"
+    elif late > early:
+        course = f"a worn unit wears {_ratio(late / early)} times as fast as a nearly new one"
+    else:
+        course = f"a nearly new unit wears {_ratio(early / late)} times as fast as a worn one"
+    return {
+        "wear_accelerates" if late > early else "wear_slows": (
+            f"Wear is not linear in time: {course}. The model allows for this with speed_curve, "
+            "and mean_rate is the average over a life."
+        )
+    }
+
+
+def _ratio(ratio: float) -> str:
+    return say(float(f"{ratio:.2g}"))
 
 
 def _on_spread(fit: WearFit) -> dict[str, str]:
     fastest, slowest = fit.asset_rates[0], fit.asset_rates[-1]
     ratio = fastest.rate_factor / slowest.rate_factor
     example = (
-        f": {fastest.asset[:40]} wears {say(ratio, 2)} times as fast as {slowest.asset[:40]}"
+        f": '{fastest.asset[:40]}' wears {_ratio(ratio)} times as fast as '{slowest.asset[:40]}'"
         if ratio >= 1.05
         else ""
     )

@@ -28,15 +28,18 @@ def with_real_wear(steady: WearFit, real: RealFit, cycles: Cycles) -> WearFit:
         result.degradation = units.degradation(real.model)
         result.measurement_std = _apart_from_rounding(real, cycles.resolution)
         result.likelihood = "gauge" if real.model.size(NOISE) else "plain"
-        result.steps = len(real.kept)
-        limits = units.intervals(real.estimate, real.covariance, real.lives.count, len(real.kept))
+        kept = real.selection.kept
+        limits = units.intervals(real.estimate, real.covariance, real.lives.count, len(kept))
         repair = {
             name: steady.intervals[name] for name in ("alpha", "beta") if name in steady.intervals
         }
         result.intervals = limits | repair
-        checked = sample(real.kept, 2000).scaled(1 / units.time, 1 / units.wear)
-        stated = units.degradation(real.estimate), real.estimate.size(NOISE) * units.wear
-        chances = forecasts.replay(checked, *stated, np.arange(len(checked))).chances
+        checked = sample(kept, 2000).scaled(1 / units.time, 1 / units.wear)
+        noise = real.estimate.size(NOISE) * units.wear
+        targets = forecasts.next_targets(checked, noise)
+        chances = forecasts.replay(
+            checked, units.degradation(real.estimate), noise, targets
+        ).chances
         result.goodness_of_fit = plots.probability_plot(chances)
     if error and math.isclose(error, result.measurement_std, rel_tol=0.01):
         result.indicator.measurement_std = result.measurement_std
@@ -93,9 +96,7 @@ def _asset_rates(result: WearFit, real: RealFit, names: list[str]) -> list[Asset
     steps = real.steps
     lasts = np.flatnonzero(np.diff(steps.asset, append=-1))
     latest = steps.take(np.flatnonzero(np.isin(steps.life, steps.life[lasts])))
-    found = forecasts.replay(
-        latest, result.degradation, result.indicator.measurement_std, np.full(len(latest), -1)
-    )
+    found = forecasts.replay(latest, result.degradation, result.indicator.measurement_std)
     centre, deviation = found.log_factors.T
     low, high = np.exp(centre - _NORMAL_95 * deviation), np.exp(centre + _NORMAL_95 * deviation)
     return [

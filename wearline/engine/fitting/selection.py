@@ -9,6 +9,7 @@ from scipy import special
 
 from wearline.engine.fitting.real_wear import (
     ABSENT,
+    LARGEST_SPREAD,
     LINK,
     NOISE,
     RATE,
@@ -19,7 +20,7 @@ from wearline.engine.fitting.real_wear import (
     RealWear,
 )
 from wearline.engine.fitting.steps import Steps
-from wearline.engine.fitting.thinning import sample
+from wearline.engine.fitting.thinning import sample, thinned
 from wearline.engine.jit import Floats
 
 _SEARCHED_STEPS = 3000
@@ -29,6 +30,7 @@ _NOISE_A_PIECE = 0.7
 """A gauge cannot show the speed on a piece of the curve that is not longer than its error."""
 _SPREAD_LEVEL = 0.008
 """The significance level of the test for a spread."""
+_FEWEST_SINGLE_STEPS, _LEAST_SPREAD = 8, 0.03
 _CURVE_PENALTY, _NOISE_PENALTY = 8.5, 6.6
 """The chi-square values at significance levels of 0.0035 and, one-sided, 0.005."""
 
@@ -36,18 +38,18 @@ _CURVE_PENALTY, _NOISE_PENALTY = 8.5, 6.6
 class Selection:
     """Fits ever richer models. The one with the lowest `score` is `best`.
 
-    `steps` are the `dense` ones, or those thinned. The noise of `start` is free if the gauge is
+    `kept` are the `dense` steps, or those thinned. The noise of `start` is free if the gauge is
     known to be noisy, and is else its rounding or what the user stated.
     """
 
-    def __init__(
-        self, dense: Steps, steps: Steps, start: RealWear, kinds: list[int], least_noise: float
-    ) -> None:
+    def __init__(self, dense: Steps, start: RealWear, kinds: list[int], least_noise: float) -> None:
         self.dense, self.kinds, self.least_noise = dense, kinds, least_noise
+        self.kept = steps = thinned(dense, start.size(NOISE))
         self.is_thinned = len(steps) < len(dense)
         self.lives = Lives(sample(steps, _SEARCHED_STEPS))
         self.dense_noise = 0.0
         """The gauge's error by all readings, where they were thinned."""
+        self.assumes_spread = False
         self.tried: list[RealWear] = []
         self.is_noisy = bool(start.free[NOISE])
         if self.is_thinned:  # the readings that were left out tell the gauge's error far better
@@ -58,7 +60,6 @@ class Selection:
                 self._try(self._with_spread(steady))
         if not self.tried:
             raise FloatingPointError("its likelihood is not finite")
-        self.steady = min((model for model in self.tried if model.is_steady), key=self.score)
         self._try_curves()
 
     @property
@@ -147,6 +148,25 @@ class Selection:
         start = best.setting(NOISE, max(best.point[NOISE], self._small_noise(best)), free=True)
         noisy = self._try(start, best.size(NOISE))
         return noisy if noisy and self.score(noisy) < self.score(best) else best
+
+    def settle_spread(self, best: RealWear) -> RealWear:
+        """With one step a life, lasting differences look like passing ones. Assume half of each.
+
+        Taking all for passing would make the fastest units seem several times safer than they are.
+        """
+        steps, count = self.lives.steps, self.lives.count
+        if best.size(SPREAD) or count < _FEWEST_SINGLE_STEPS or len(steps) > 1.25 * count:
+            return best
+        variation = best.variance_rate / best.mean_rate**2 / float(steps.time.mean())
+        spread = min(math.sqrt(math.log1p(variation) / 2), LARGEST_SPREAD)
+        if spread < _LEAST_SPREAD:
+            return best
+        start = best.setting(SPREAD, math.log(spread), free=False)
+        with suppress(ArithmeticError, ValueError):
+            start = start.setting(SCATTER, best.point[SCATTER] - math.log(2))
+            found = self.lives.fit(start, least_noise=self.least_noise)
+            self.assumes_spread = 2 * (best.height - found.height) < _CURVE_PENALTY
+        return found if self.assumes_spread else best
 
     def _small_noise(self, model: RealWear, steps: Steps | None = None) -> float:
         """The logarithm of a third of the deviation of a typical step's wear."""

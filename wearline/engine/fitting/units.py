@@ -8,10 +8,12 @@ import numpy as np
 from scipy import special
 
 from wearline.engine.fitting.gauge import Gauge
-from wearline.engine.fitting.real_wear import GAIN, NOISE, SPREAD, RealWear, curve_through
+from wearline.engine.fitting.limits import Spans
+from wearline.engine.fitting.real_wear import GAIN, NOISE, SCATTER, SPREAD, RealWear, curve_through
 from wearline.engine.fitting.steps import Parameters, Steps
 from wearline.engine.jit import Floats
 from wearline.engine.scenario import Degradation, Process, SpeedPoint
+from wearline.engine.wear.curve import steady_wear
 from wearline.engine.wear.law import GAMMA, INVERSE_GAUSSIAN
 
 PROCESSES: dict[int, Process] = {GAMMA: "gamma", INVERSE_GAUSSIAN: "inverse_gaussian"}
@@ -27,13 +29,16 @@ class Units:
     time: float
     span: float
     """The wear at failure or, where that is unknown, the most seen."""
+    reach: float
+    """The same for the asset with the farthest failure level."""
     gauge: Gauge
 
     @classmethod
-    def of(cls, steps: Steps, steady: Parameters, gauge: Gauge, span: float | None) -> Self:
+    def of(cls, steps: Steps, steady: Parameters, gauge: Gauge, spans: Spans) -> Self:
         most = max(float((steps.start + steps.wear).max()), float(np.abs(steps.wear).max()))
-        wear = most if span is None or span < 1e-3 * most else min(most, span)
-        return cls(wear, wear / steady.mean_rate, span or most, gauge)
+        reach = spans.largest or most
+        wear = most if reach < 1e-3 * most else min(most, reach)
+        return cls(wear, wear / steady.mean_rate, spans.common or reach, reach, gauge)
 
     def degradation(self, model: RealWear) -> Degradation:
         wear, speed, scale = self._curve(model)
@@ -43,7 +48,7 @@ class Units:
             process=PROCESSES[model.kind],
             mean_rate=rate,
             variance_rate=model.variance_rate * (self.wear * scale) ** 2 / self.time,
-            rate_gain=float(model.point[GAIN]) * rate / self.wear,
+            rate_gain=abs(float(model.point[GAIN])) * rate / self.wear,
             rate_spread=_variation(model.size(SPREAD)),
             speed_curve=[SpeedPoint(wear=at, speed=value) for at, value in points] or None,
         )
@@ -65,28 +70,32 @@ class Units:
         if not model.knots.size:
             return model.knots, model.knots, 1.0
         wear, speed = model.knots * self.wear, model.curve()[:, 2]
-        last = float(np.interp(self.span, wear, speed))
-        if self.span > wear[-1]:
+        last = float(np.interp(self.reach, wear, speed))
+        if self.reach > wear[-1]:
             slope = (speed[-1] - speed[-2]) / (wear[-1] - wear[-2])
-            last += max(slope, 0.0) * (self.span - wear[-1])
-        inner = wear < self.span * (1 - 1e-9)
-        wear, speed = np.append(wear[inner], self.span), np.append(speed[inner], last)
-        scaled = curve_through(wear, speed)[:, 2]
+            last += max(slope, 0.0) * (self.reach - wear[-1])
+        # A last knot just short of failure lies on the line to it, or nearly so.
+        inner = wear < self.reach * (1 - 1e-9)
+        inner[-1] = wear[-1] < 0.98 * self.reach
+        wear, speed = np.append(wear[inner], self.reach), np.append(speed[inner], last)
+        curve = curve_through(wear, speed)
+        scaled = curve[:, 2] * steady_wear(curve, self.span) / self.span
         return wear, scaled, float(speed[0] / scaled[0])
 
     def intervals(
         self, model: RealWear, covariance: Floats, lives: int, steps: int
     ) -> dict[str, tuple[float, float]]:
         """95%, by the delta method on logarithms, with Student's quantiles."""
-        values, axes = self._values(model), np.flatnonzero(model.free)
+        values, axes = self._values(model), np.flatnonzero(model.free).tolist()
         nudged = [self._values(model.setting(axis, model.point[axis] + 1e-5)) for axis in axes]
         limits = {}
         for name, value in values.items():
             slopes = np.array([(other[name] - value) / 1e-5 for other in nudged])
             error = math.sqrt(max(slopes @ covariance[np.ix_(axes, axes)] @ slopes, 0.0))
             between = name in ("mean_rate", "rate_spread") and model.size(SPREAD)
-            freedom = max(lives - 1 if between else steps - axes.size, 1)
-            margin = float(special.stdtrit(freedom, 0.975)) * error
+            freedom = max(lives - 1 if between else steps - len(axes), 1)
+            quantile = float(special.stdtrit(freedom, 0.975))
+            margin = quantile * error
             if name == "rate_gain":
                 limits[name] = max(value - margin, 0.0), value + margin
                 continue
@@ -94,7 +103,8 @@ class Units:
             low, high = value * math.exp(-margin), value * math.exp(margin)
             # What is lost in other scatter is uncertain on the scale of its variance, down to 0.
             if name == "variance_rate" and model.size(NOISE):
-                low = value * max(1 - margin, 0.0)
+                own = min(quantile * math.sqrt(covariance[SCATTER, SCATTER]), margin)
+                low = value * max(1 - own, 0.0) * math.exp(own - margin)
             elif name == "measurement_std":
                 low = value * math.sqrt(max(1 - 2 * margin, 0.0))
             elif name == "rate_spread":
@@ -109,7 +119,7 @@ class Units:
             values["measurement_std"] = model.size(NOISE) * self.wear
         if model.free[GAIN]:
             values["rate_gain"] = found.rate_gain
-        if model.size(SPREAD):
+        if model.free[SPREAD]:
             values["rate_spread"] = model.size(SPREAD)
         for place, point in enumerate(found.speed_curve or ()):
             values[f"speed_curve.{place}.speed"] = point.speed
