@@ -22,6 +22,7 @@ from benchmarks import (
     forecasting,
     searching,
     servers,
+    survey,
     systems,
 )
 from benchmarks.measure import HEAD, Row
@@ -53,6 +54,8 @@ ON_REQUEST = {
     "systems": systems.growth,
     "fleet": fleet.growth,
     "fleet-postgresql": fleet.on_postgresql,
+    "survey": survey.survey,
+    "survey-postgresql": survey.on_postgresql,
 }
 PACKAGES = "numpy scipy numba pydantic fastapi uvicorn celery relife repyability surpyval"
 

@@ -15,10 +15,11 @@ from tests.support.fleet import (
     REAL_PUMP,
     RISK_BASED,
     THRESHOLD,
+    changed,
     day,
 )
 from wearline.engine.tracking.events import Report
-from wearline.fleet import assets, checkpoints, plans, recording, voiding
+from wearline.fleet import admitting, assets, checkpoints, plans, recording, voiding
 from wearline.fleet.admitting import Entry
 from wearline.fleet.catalog import Catalog
 from wearline.fleet.models import AssetRequest, HistoryQuery
@@ -32,8 +33,7 @@ PLANS = [
     THRESHOLD,
     PERIODIC,
     RISK_BASED,
-    RISK_BASED
-    | {"scenario": RISK_BASED["scenario"] | {"indicator": {"new_level": 12.5, "failure_level": 7}}},
+    changed(RISK_BASED, "scenario", indicator={"new_level": 12.5, "failure_level": 6.4}),
     HALF_LIFE,
     PERIODIC | {"policy": {"family": "time_based", "replacement_interval": 300}},
     PERIODIC | {"policy": {"family": "continuous", "alarm_level": 8}},
@@ -137,7 +137,8 @@ def test_the_same_holds_for_readings_that_seldom_change_the_plan(catalog, monkey
 @ON_ONE_DATABASE
 @given(data=st.data())
 def test_the_same_holds_for_an_asset_that_starts_at_its_first_event(catalog, monkeypatch, data):
-    """With readings minutes apart, and far better than new."""
+    """With readings minutes apart, far better than new, and dated in the future."""
+    monkeypatch.setattr(admitting, "is_future", lambda moment: moment.isoformat() > day(390))
     monkeypatch.setattr(checkpoints, "_EVENTS_APART", 2)
     close = st.builds(
         lambda n, hours: day(200 * n + hours / 24),

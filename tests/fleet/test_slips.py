@@ -5,7 +5,18 @@ from itertools import permutations
 
 import pytest
 
-from tests.support.fleet import PERIODIC, Asset, changed, codes, day, every, new_plan, ok, refused
+from tests.support.fleet import (
+    PERIODIC,
+    THRESHOLD,
+    Asset,
+    changed,
+    codes,
+    day,
+    every,
+    new_plan,
+    ok,
+    refused,
+)
 
 MINUTE = 1 / 1440
 
@@ -64,6 +75,26 @@ def test_a_mistyped_year_does_not_hide_a_failure(client):
     assert asset.read(from_today(-1), 6.2)["action"] == "replace"
     [item] = every(client, "/worklist", plan=asset.plan)
     assert (item["corrective"], item["overdue"]) == (True, True)
+
+
+@pytest.mark.parametrize("clock", ["calendar", "meter"])
+def test_a_time_far_ahead_does_not_hide_the_readings_that_follow(client, clock):
+    at = from_today if clock == "calendar" else lambda days: 1000 + days * (1 if days < 0 else 99)
+    plan = new_plan(client, THRESHOLD | {"clock": clock})
+    slipped, tidy = (Asset(client, plan, installed_at=at(-1000)) for _ in range(2))
+    for asset in (slipped, tidy):
+        asset.read(at(-500), 12)
+    warning = "future_time" if clock == "calendar" else "meter_jumped"
+    assert warning in codes(slipped.read(at(365), 11.9))
+    for days, level in ((-300, 10), (-200, 8.8), (-150, 8.5), (-50, 8.2)):
+        for asset in (slipped, tidy):
+            asset.read(at(days), level)
+        one, other = (asset.get() for asset in (slipped, tidy))
+        assert one["state"] == other["state"]
+        for name in ("action", "due_at", "due_meter", "failure_probability"):
+            assert one["decision"][name] == pytest.approx(other["decision"][name])
+        assert "reading_set_aside" in codes(one["decision"])
+    assert one["decision"]["action"] in ("repair", "replace")
 
 
 def test_a_trial_may_follow_the_due_dates_into_the_future(client):

@@ -8,7 +8,7 @@ import psycopg
 import pytest
 
 from tests.store.keep_release import RELEASES
-from tests.support.fleet import day, ok
+from tests.support.fleet import Asset, day, every, ok
 from tests.support.live import Server
 from wearline import __version__
 
@@ -25,6 +25,29 @@ def assert_holds(now, then, place):
             assert_holds(*pair, f"{place}.{index}")
     else:
         assert now == then, place
+
+
+def check_risks_and_beliefs(client):
+    """An old asset is judged like a new one that is told the same history."""
+    items = every(client, "/worklist", at=day(4000))
+    old = [item for item in items if item["due_at"] and item["level"] is not None]
+    assert old
+    for item in old:
+        path = f"/assets/{quote(item['asset'], safe='')}"
+        asset = ok(client.get(path))
+        setup = {name: asset[name] for name in ("installed_at", "level", "time_zone")}
+        twin = Asset(client, asset["plan"], **setup)
+        for event in every(client, f"{path}/history", voided=False):
+            if event["kind"] == "reading":
+                found = {name: event[name] for name in ("level", "failed", "occasion")}
+                twin.read(event["time"], **found)
+            else:
+                twin.maintain(event["time"], event["kind"], level_after=event["level"])
+        [same] = every(client, "/worklist", prefix=twin.id, at=day(4000))
+        assert 0 < item["risk_now"] == same["risk_now"]
+        assert 0 < item["expected_cost"] == same["expected_cost"]
+        then, now = (ok(client.get(f"{each}/forecast")) for each in (path, twin.path))
+        assert (then["estimate"], then["points"]) == (now["estimate"], now["points"])
 
 
 def test_this_release_has_its_databases():
@@ -50,6 +73,7 @@ def test_a_released_database_opens_whole(release, database_url, tmp_path):
         assert [point["value"] for point in sweep["points"] if point["policy"]] == [1, 2, 3, 4, 5]
         assert optimum["policy"]["family"] == "time_based"
 
+        check_risks_and_beliefs(client)
         for asset in kept["answers"]["/assets"]["items"]:
             then = asset["decision"]
             body = {"plan": asset["plan"], "reading": then["reading"]}

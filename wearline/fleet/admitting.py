@@ -50,7 +50,8 @@ def admit(
             errors[index] = error
     is_known = setup is not None and setup.installation_known
     own = setup.limits if setup else NO_LIMITS
-    limits = latest_limits(e for e in dated.values() if _can_have(plan, e.limits, own)).over(own)
+    usable = {each for each in {e.limits for e in dated.values()} if _can_have(plan, each, own)}
+    limits = latest_limits(event for event in dated.values() if event.limits in usable).over(own)
     machines = {own: account.machine} if account else {}
     horizon, events = _horizon(account), {}
     for index, event in sorted(dated.items(), key=lambda item: slot_of(item[1])):
@@ -83,8 +84,10 @@ def start_at(account: Account, first: Time) -> None:
 
 def latest_limits(events: Iterable[Event]) -> Limits:
     """Each limit as the latest of the events states it. Within a moment the last one wins."""
-    limits = NO_LIMITS
-    for event in sorted((event for event in events if event.limits != NO_LIMITS), key=slot_of):
+    limits, stating = NO_LIMITS, [event for event in events if event.limits != NO_LIMITS]
+    if len({event.limits for event in stating}) == 1:
+        return stating[0].limits
+    for event in sorted(stating, key=slot_of):
         limits = event.limits.over(limits)
     return limits
 

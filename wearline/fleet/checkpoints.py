@@ -4,7 +4,6 @@ A checkpoint is a state as it was, after every event up to its time. It is good 
 nothing changes at or before that time.
 """
 
-from wearline.engine.tracking.clock import position
 from wearline.engine.tracking.state import AssetState
 
 _EVENTS_APART, _KEPT = 40, 2
@@ -22,7 +21,7 @@ class Checkpoints:
 
     def pass_by(self, state: AssetState, moment: float) -> None:
         """The next event, at `moment`, is about to be taken from `state`."""
-        if self._count >= _EVENTS_APART and moment > position(state.time):
+        if self._count >= _EVENTS_APART and moment > state.slot[0]:
             self._states = [*self._states, state.model_dump_json(exclude_defaults=True)][-_KEPT:]
             self._count = 0
         self._count += 1
@@ -32,7 +31,7 @@ class Checkpoints:
         self._count = 0
         while self._states:
             state = AssetState.model_validate_json(self._states[-1])
-            if position(state.time) < moment:
+            if state.slot[0] < moment:
                 return state
             self._states.pop()
         return None

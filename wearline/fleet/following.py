@@ -6,6 +6,7 @@ any process. An asset that gets an event meanwhile is brought up to date first.
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import accumulate
 
 from wearline.fleet.catalog import Catalog
 from wearline.fleet.ledger import Ledger, in_turns, transact
@@ -13,7 +14,7 @@ from wearline.store import assets, tallies
 
 AT_ONCE = 5000
 """For up to this many assets a request waits. More follow in the background."""
-_ASSETS_A_TURN = 250
+_ASSETS_A_TURN, _EVENTS_A_TURN = 250, 2000
 
 Turns = Iterator[Sequence[str]]
 
@@ -57,12 +58,14 @@ def _count_outdated(catalog: Catalog) -> int:
     return count
 
 
-def _turns(catalog: Catalog, query: Callable[..., Sequence[str]]) -> Turns:
+def _turns(catalog: Catalog, query: Callable[..., assets.Sized]) -> Turns:
     after = ""
     while True:
         with catalog.database.read() as connection:
-            ids = query(connection, limit=_ASSETS_A_TURN, after=after)
-        if not ids:
+            found = query(connection, limit=_ASSETS_A_TURN, after=after)
+        if not found:
             return
+        earlier = accumulate((count for _, count in found), initial=0)
+        ids = [id for (id, _), n in zip(found, earlier, strict=False) if n < _EVENTS_A_TURN]
         yield ids
         after = ids[-1]

@@ -15,7 +15,6 @@ from typing import Any, TypeVar
 import sqlalchemy as sa
 
 from wearline.engine.errors import InputError
-from wearline.engine.tracking.clock import position
 from wearline.engine.tracking.events import read_event
 from wearline.engine.tracking.state import AssetState
 from wearline.fleet.account import Account, Cause, Numbered
@@ -87,7 +86,7 @@ class Ledger:
         found: dict[Account, Past] = {}
         for account, moment in moments.items():
             if state := account.checkpoints.go_back(moment):
-                rows = events.after(self.connection, account.serial, position(state.time))
+                rows = events.after(self.connection, account.serial, state.slot[0])
                 found[account] = _read(rows), state
         rest = [account for account in moments if account not in found]
         histories = self.histories(rest, min(map(moments.__getitem__, rest), default=0.0))

@@ -192,7 +192,7 @@ def _append(
     pasts = ledger.rewind(moments)
     answers = {}
     for account, arrivals in fresh.items():
-        head = account.state.slot if account.state.last_event else None
+        head = account.state.own_slot if account.state.last_event else None
         stored, state = pasts.get(account, ([], account.state))
         standings = dict(account.replay(stored + arrivals, state))
         decisions = _decisions(account, arrivals, standings)

@@ -12,6 +12,9 @@ import sqlalchemy as sa
 from wearline.store.database import Now, insert
 from wearline.store.tables import assets, revisions
 
+Sized = Sequence[tuple[str, int]]
+"""The ids of assets, each with its count of events."""
+
 METER_NOW, DATED, METER_LATER = 0, 1, 2
 """The queues, in the worklist's order. A meter's value cannot be ranked among dates."""
 
@@ -59,23 +62,21 @@ def update(connection: sa.Connection, changes: Sequence[Mapping[str, Any]]) -> N
         connection.execute(_UPDATE, changes)
 
 
-def behind(
-    connection: sa.Connection, plan: str, version: int, limit: int, *, after: str
-) -> Sequence[str]:
-    """The ids of the plan's assets whose decision an earlier version made."""
-    query = sa.select(assets.c.id).where(assets.c.plan == plan, assets.c.plan_version < version)
-    return _next_ids(connection, query, limit, after)
+def behind(connection: sa.Connection, plan: str, version: int, limit: int, *, after: str) -> Sized:
+    """The plan's assets whose decision an earlier version made."""
+    return _next(
+        connection, (assets.c.plan == plan) & (assets.c.plan_version < version), limit, after
+    )
 
 
-def without_outlook(connection: sa.Connection, limit: int, *, after: str) -> Sequence[str]:
-    """The ids of the assets that release 0.1.0 wrote last."""
-    query = sa.select(assets.c.id).where(assets.c.outlook.is_(None))
-    return _next_ids(connection, query, limit, after)
+def without_outlook(connection: sa.Connection, limit: int, *, after: str) -> Sized:
+    """The assets that release 0.1.0 wrote last."""
+    return _next(connection, assets.c.outlook.is_(None), limit, after)
 
 
-def _next_ids(connection: sa.Connection, query: Any, limit: int, after: str) -> Sequence[str]:
-    query = query.where(assets.c.id > after).order_by(assets.c.id).limit(limit)
-    return connection.scalars(query).all()
+def _next(connection: sa.Connection, condition: Any, limit: int, after: str) -> Sized:
+    query = sa.select(assets.c.id, assets.c.event_count).where(condition, assets.c.id > after)
+    return connection.execute(query.order_by(assets.c.id).limit(limit)).all()
 
 
 def plans_of(connection: sa.Connection, ids: Sequence[str]) -> Iterator[tuple[str, str, int]]:

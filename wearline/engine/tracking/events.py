@@ -23,6 +23,8 @@ class Limits(NamedTuple):
 
     def over(self, other: "Limits") -> "Limits":
         """These, and the other's where these are None."""
+        if None not in self:
+            return self
         return Limits(*(b if a is None else a for a, b in zip(self, other, strict=True)))
 
 

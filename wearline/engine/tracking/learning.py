@@ -26,8 +26,11 @@ class Learnt(NamedTuple):
     warnings: list[Notice]
 
 
-def learnt(decider: UnitDecider, state: AssetState, best: float) -> Learnt:
-    """With the latest visit. `best` is the least wear that a first reading may show."""
+def learnt(
+    decider: UnitDecider, state: AssetState, best: float, memory: Memory | None = None
+) -> Learnt:
+    """With the latest visit. `best` is the least wear that a first reading may show, and `memory`
+    is the state's belief if that is decoded already."""
     assert state.level is not None
     assert state.level_after_maintenance is not None
     indicator, warnings = decider.indicator, list[Notice]()
@@ -36,7 +39,7 @@ def learnt(decider: UnitDecider, state: AssetState, best: float) -> Learnt:
         if indicator.share(level) < -healing_allowance(indicator):
             warnings.append(_starts_better(level, indicator.new_level))
         return Learnt(level, indicator.new_level, at_start(decider, level, measured=True), warnings)
-    memory = token.decode(state.belief)
+    memory = list(memory) if memory else token.decode(state.belief)
     has_healed = machine.has_healed(indicator, state.level_before, state.level)
     start = 0.0 if has_healed else min(memory[START], 0.0)
     level = machine.believable(indicator, state.level, warnings, start)

@@ -43,6 +43,23 @@ def worse_point(level: float, worst: float) -> Notice:
     )
 
 
+def set_aside(level: float, time: Time, before: float) -> Notice:
+    return Notice(
+        code="reading_set_aside",
+        message=f"The reading of {level:g} at {say(time)} lies far ahead, and is better than the "
+        f"{before:g} before it. Its time is probably mistyped, so it does not count. Correct or "
+        "void it, or record the maintenance that explains it.",
+    )
+
+
+def age_unknown(first: Time) -> Notice:
+    return Notice(
+        code="age_unknown",
+        message=f"This plan goes by age, which counts from the asset's first event, of {say(first)}"
+        ". If it ran before that, give its installed_at.",
+    )
+
+
 def meter_jumped(before: Time, after: Time, lives: float) -> Notice:
     return Notice(
         code="meter_jumped",

@@ -35,8 +35,15 @@ class AssetState(Model):
     worse point may still join, and is empty if that visit is the first that is known."""
     components: dict[str, "AssetState"] = Field(default_factory=dict)
     """Of a system: each component with real wear as a single unit, at its own latest event."""
+    aside_at: float | None = None
+    """The position of a later reading that does not count, since its time is in doubt."""
 
     @property
     def slot(self) -> Slot:
+        """Of the latest event that was taken, whether or not it counts."""
+        return self.own_slot if self.aside_at is None else (self.aside_at, 0)
+
+    @property
+    def own_slot(self) -> Slot:
         rank = {None: -1, "reading": 0}.get(self.last_event, 1)
         return position(self.time), rank

@@ -16,16 +16,17 @@ from wearline.engine.tracking.machine import Machine, Prospect, Standing
 from wearline.engine.tracking.state import AssetState
 from wearline.engine.unit.decide import UnitDecider
 from wearline.engine.wear import token
+from wearline.engine.wear.token import Memory
 
 _FOR_SYSTEMS = "This is for systems, and the asset's plan is for a single unit."
 
-_VISIT, _LONG_VISIT = 3600.0, 86400.0
-"""The seconds within which readings are one visit. The second is for named points, and for a
-reading past the failure level."""
-_VISITS_A_LIFE = 2000.0
-"""For a unit that wears out quickly, a visit is shorter."""
+_VISIT, _AFTER_FAILURE, _OF_POINTS = (3600.0, 0.0005), (86400.0, 0.01), (3 * 86400.0, 0.01)
+"""Readings are one visit within this many seconds, and this share of a mean life: usually, after a
+reading past the failure level, and for named points."""
 _LIVES_A_GAP = 5.0
 """A meter that runs on by more mean lives than this between two events was probably mistyped."""
+_LIVES_IN_DOUBT = 2.0
+"""The same, if the level has improved too."""
 _OVERSIZE, _OTHER_SIZE = 0.3, 4.0
 """How much better than the new level an asset of unknown installation may be, as a share of that
 level. The second is for one with its own failure level and the plan's new level."""
@@ -41,6 +42,8 @@ class UnitMachine(Machine):
         self._limits, self._warnings = NO_LIMITS, list[Notice]()
         self._best = 0.0
         """The least wear that the asset can have."""
+        self._latest: tuple[AssetState, str, Memory] | None = None
+        """The state last decided on and its whole belief, from which the next step often starts."""
 
     def for_asset(self, limits: Limits, installation_known: bool = True) -> "UnitMachine":
         if limits == NO_LIMITS and installation_known:
@@ -77,7 +80,9 @@ class UnitMachine(Machine):
         return self.decider.learner.fits(token.decode(state.belief))
 
     def learnt(self, state: AssetState) -> learning.Learnt:
-        return learning.learnt(self.decider, state, self._best)
+        latest = self._latest
+        memory = latest[2] if latest and latest[1] == state.belief else None
+        return learning.learnt(self.decider, state, self._best, memory)
 
     def prospect(self, standing: Standing) -> Prospect:
         reading, memory = standing.reading, standing.memory
@@ -125,11 +130,33 @@ class UnitMachine(Machine):
         return self._maintained(None, setup.installed_at, setup.level, None)
 
     def step(self, setup: Setup, state: AssetState, event: Event) -> Standing:
-        if event.kind == "reading":
-            return self._read(state, event, not setup.installation_known)
-        is_first = state.last_event is None and not setup.installation_known
-        before = None if event.kind == "replace" or is_first else state
-        return self._maintained(event, event.time, event.level, before)
+        is_known, decider = setup.installation_known, self.decider
+        if event.kind != "reading":
+            is_new = event.kind == "replace" or (state.last_event is None and not is_known)
+            standing = self._maintained(event, event.time, event.level, None if is_new else state)
+        else:
+            standing = self._set_aside(state, event) or self._read(state, event, not is_known)
+        goes_by_age = decider.rule.by_age or decider.asset.unit.exponent != 1.0
+        if goes_by_age and not is_known and standing.state.replaced_at == setup.installed_at:
+            standing.decision.warnings.append(slips.age_unknown(setup.installed_at))
+        return standing
+
+    def _set_aside(self, state: AssetState, event: Event) -> Standing | None:
+        """A reading whose time lies far ahead must not hide worse ones that are taken meanwhile."""
+        if state.visit_at is None or state.level is None or event.level is None or event.failed:
+            return None
+        if self.clock.is_calendar:
+            is_in_doubt = event.ahead and not state.ahead
+        else:
+            is_in_doubt = self.since(state.time, event.time) > _LIVES_IN_DOUBT * self._life
+        noise = 0.0 if state.work_ordered else 0.02 + 4.0 * self.decider.asset.unit.noise
+        if not is_in_doubt or self._wear(event.level) >= self._wear(state.level) - noise:
+            return None
+        warnings = [slips.set_aside(event.level, event.time, state.level)]
+        if machine.has_healed(self.indicator, state.level, event.level):
+            warnings.append(machine.healed(state.level, event.level))
+        kept = state.model_copy(update={"aside_at": position(event.time)})
+        return self._decided(kept, state.work_ordered, warnings)
 
     def _maintained(
         self, event: Event | None, time: Time, level: float | None, before: AssetState | None
@@ -165,7 +192,7 @@ class UnitMachine(Machine):
         )
         belief = "" if is_first else before.belief
         if not (is_first or joins):
-            belief = token.encode(self.learnt(before).memory)
+            belief = self._belief_after(before)
         level = before.level if event.level is None else event.level
         if joins:
             level = max(before.level, level, key=self._wear)
@@ -188,8 +215,6 @@ class UnitMachine(Machine):
             event.occasion is None and due is not None and self.has_come(due, time)
         )
         standing = self._decided(state, begins, self._remarks(before, event, state))
-        if joins and standing.decision.corrective and event.ahead and not state.ahead:
-            standing = standing._replace(due=state.visit_at)
         if not state.work_ordered:
             if before.work_ordered:
                 standing.decision.warnings.append(machine.WORK_WITHDRAWN)
@@ -197,20 +222,22 @@ class UnitMachine(Machine):
                 standing.decision.warnings.append(_postponed(due))
         return standing
 
-    def _joins_visit(self, before: AssetState, event: Event) -> bool:
-        """Whether the reading is a further point of the latest visit, of which the worst governs.
+    def _belief_after(self, state: AssetState) -> str:
+        latest = self._latest  # once, since another thread may replace it
+        if latest and latest[0] is state:
+            return latest[1]
+        return token.encode(self.learnt(state).memory)
 
-        One that is dated in the future never undoes a failure that was measured.
-        """
+    def _joins_visit(self, before: AssetState, event: Event) -> bool:
+        """Whether the reading is a further point of the latest visit, whose worst governs."""
         if before.visit_at is None:
             return False
-        gap, worn_out = position(event.time) - position(before.visit_at), False
-        if self.clock.is_calendar:
-            worn_out = self._is_worn_out(before.level)
-            share = self._life * self.clock.scale / (_VISITS_A_LIFE * _VISIT)
-            if gap < (_LONG_VISIT if worn_out or event.point else _VISIT) * min(share, 1.0):
-                return True
-        return gap == 0.0 or (worn_out and event.ahead and not before.ahead)
+        gap = position(event.time) - position(before.visit_at)
+        if gap == 0.0 or not self.clock.is_calendar:
+            return gap == 0.0
+        unnamed = _AFTER_FAILURE if self._is_worn_out(before.level) else _VISIT
+        seconds, share = _OF_POINTS if event.point else unnamed
+        return gap < min(seconds, share * self._life * self.clock.scale)
 
     def _remarks(self, before: AssetState, event: Event, state: AssetState) -> list[Notice]:
         warnings, indicator = [], self.indicator
@@ -245,6 +272,8 @@ class UnitMachine(Machine):
         """Decide for a new state, and note in it the wait or the work that the decision orders."""
         time, waiting = state.time, state.maintenance_due
         level, left, memory, remarks = self.learnt(state)
+        belief = token.encode(memory)
+        self._latest = state, belief, memory
         reading = Reading(
             level=level,
             level_after_maintenance=left,
@@ -253,7 +282,7 @@ class UnitMachine(Machine):
             age=state.age,
             maintenance_in=None if begins or waiting is None else self.since(time, waiting),
             time=time if isinstance(time, datetime) else None,
-            belief=token.encode(memory),
+            belief=belief,
             **self._limits._asdict(),
         )
         decision = self.decider.decide(reading, memory)

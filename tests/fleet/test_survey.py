@@ -1,0 +1,41 @@
+"""From a survey sheet to a dated action for every pipe."""
+
+import pytest
+
+from tests.support.fleet import day, every, new_plan, ok
+from tests.support.survey import SCENARIO, Survey
+
+pytestmark = pytest.mark.slow
+
+POLICY = {
+    "family": "risk_based",
+    "inspection_risk": 0.15,
+    "planning_horizon": 3,
+    "maintenance_risk": 0.3,
+}
+
+
+def test_three_calls_date_every_pipe_and_the_true_model_states_true_risks(client):
+    survey = Survey(pipes=300, visits=6)
+    fit = ok(client.post("/fit?time_unit=year", content=survey.csv))
+    model = {name: fit[name] for name in ("time_unit", "indicator", "degradation")}
+    plan = new_plan(client, {"scenario": SCENARIO | model, "policy": POLICY})
+    result = ok(client.post("/readings", content=survey.csv, params={"plan": plan}))
+    assert (result["registered"], result["counts"]["rejected"]) == (300, 0)
+
+    today = day(365.25 * 20)
+    items = every(client, "/worklist", plan=plan, at=today, limit=300)
+    assert sum(item["due_at"] is not None for item in items) == 300
+    failed = {int(item["asset"]) for item in items if item["corrective"]}
+    assert failed == {
+        int(item["asset"]) for item in items if item["level"] <= item["failure_level"]
+    }
+    assert failed >= set((survey.wall <= survey.minimum).nonzero()[0])
+
+    ok(client.put(f"/plans/{plan}", json={"scenario": SCENARIO, "policy": POLICY}))
+    items = every(client, "/worklist", plan=plan, at=today, limit=300)
+    running = [item for item in items if not item["corrective"]]
+    for stated, until in (("failure_probability", None), ("risk_now", today)):
+        risks = [item[stated] for item in running]
+        deviation = sum(risk * (1 - risk) for risk in risks) ** 0.5
+        assert survey.failures(running, until) == pytest.approx(sum(risks), abs=3 * deviation)
