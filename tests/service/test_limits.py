@@ -9,8 +9,10 @@ import threading
 import psutil
 import pytest
 
+from tests.support.fleet import ok
 from tests.support.live import Server
 from tests.support.problems import refusal
+from wearline.engine.models.decisions import MAX_HISTORY
 from wearline.engine.requests import MAX_READINGS, MAX_TIMES
 from wearline.engine.search.requests import MAX_SWEEP_POINTS
 from wearline.engine.system_scenario import MAX_COMPONENTS
@@ -113,6 +115,16 @@ def test_a_long_list_is_checked_up_to_its_first_wrong_item(capped):
     assert list(errors) == [f"readings.1.{name}" for name in "abcdefgh"]
     body = {**BODIES["optimize"], "fixed": {"wait": ["x"] * 500_000}}
     assert list(refusal(capped.client.post("/optimize", json=body))) == ["fixed.wait.0"]
+
+
+def test_the_longest_history_is_no_flood(capped):
+    rows = [{"age": n / 2, "level": 12.7 - n / 4000} for n in range(1, MAX_HISTORY + 1)]
+    reading = {"age": MAX_HISTORY, "level": 9, "history": rows}
+    alone = ok(capped.client.post("/decide", json={**BODIES["decide"], "reading": reading}))
+    assert alone["estimate"]["short_term_rate"] == pytest.approx(1.2 / 5000)
+    body = {**BODIES["decide-batch"], "readings": [reading] * 3}
+    decisions = ok(capped.client.post("/decide/batch", json=body))["decisions"]
+    assert [each["estimate"] for each in decisions] == [alone["estimate"]] * 3
 
 
 @pytest.mark.parametrize(
