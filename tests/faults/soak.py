@@ -1,6 +1,7 @@
-"""`make soak`: jobs and steady decisions on loopback, while workers are killed at random.
+"""`make soak`: jobs, decisions, readings, plan changes and a webhook on loopback, under kills.
 
-It runs the real engine in both modes, prints its figures, and fails if anything was lost.
+It runs the real engine in both modes and prints its figures. It fails if anything was lost, and
+also unless its kills hit running work of every kind.
 """
 
 import argparse
@@ -17,16 +18,19 @@ from pathlib import Path
 import httpx
 import psutil
 
+from tests.faults import soak_jobs
+from tests.faults.soak_fleet import TARGETS, Fleet
 from tests.support.live import COMMAND
 from tests.support.plant import Plant
 from wearline.service.examples import BODIES
 
-DECISIONS_A_SECOND = 50
-LONGEST_RUN = 1500
+DECISIONS_A_SECOND = 100
+WAITING_JOBS = 20
+SECONDS_A_JOB = 60
+"""Far more than a busy machine needs. It only ends a run that hangs."""
 MOST_GROWTH = 1.1
-KILLS_A_JOB = 0.15
-"""By the job and not by the second, so that a slow machine meets the same test."""
-FAMILIES = ("adaptive", *3 * ("periodic", "time_based", "periodic"))
+JOBS_TO_JUDGE_MEMORY = 100
+"""In a shorter run, the processes are still warming up."""
 
 
 class Decisions(threading.Thread):
@@ -47,14 +51,6 @@ class Decisions(threading.Thread):
                 self.seconds.append(time.perf_counter() - started)
 
 
-def submit(plant, number):
-    """Every tenth job is a sweep. Jobs of one family are alike, and so must their results be."""
-    if number % 10 == 9:
-        return "sweep", plant.api.submit("/sweep", BODIES["sweep"])
-    family = FAMILIES[number % len(FAMILIES)]
-    return family, plant.api.submit("/optimize", {**BODIES["optimize"], "family": family})
-
-
 def workers(plant):
     return plant.host.children() if plant.scaled_out else plant.api.workers()
 
@@ -71,57 +67,74 @@ def unfinished(plant):
     return plant.api.metric("wearline_jobs_queued") + plant.api.metric("wearline_jobs_running")
 
 
-def may_kill(plant):
-    """A third death under one task fails its job on purpose, so a job that runs again is spared."""
-    running = plant.api.client.get("/jobs", params={"status": "running"}).json()["items"]
-    return all(job["attempts"] < 2 for job in running)
-
-
-def soak(plant, count, chance):
-    """Returns whether all went well."""
-    decisions, started = Decisions(plant.api.url), time.monotonic()
-    decisions.start()
+def load(plant, count, killer, fleet):
+    """Go on until all the jobs have ended and all the kills have hit. Returns jobs and memory."""
     api, jobs, memory = psutil.Process(plant.api.popen.pid), [], []
-    due = kills = 0
-    while (waiting := unfinished(plant)) or len(jobs) < count:
-        if time.monotonic() - started > LONGEST_RUN:
+    deadline = time.monotonic() + SECONDS_A_JOB * max(count, 10)
+    while killer.is_alive() and time.monotonic() < deadline:
+        waiting = int(unfinished(plant))
+        wanted = max(count - len(jobs), killer.needs_jobs and not waiting)
+        if not (fleet.needs_time or waiting or wanted):
             break
-        for _ in range(min(count - len(jobs), 6 - int(waiting))):
-            jobs.append(submit(plant, len(jobs)))
-            due += chance.random() < KILLS_A_JOB
-        if kills < due and chance.random() < 0.5 and may_kill(plant):
-            with suppress(psutil.NoSuchProcess, IndexError):
-                chance.choice(workers(plant)).kill()
-                kills += 1
+        for _ in range(min(wanted, WAITING_JOBS - waiting)):
+            jobs.append(soak_jobs.submit(plant.api, len(jobs)))
+            if len(jobs) <= count and len(jobs) % soak_jobs.JOBS_A_VICTIM == 0:
+                killer.add_victim()
         memory.append((megabytes([api]), megabytes(workers(plant))))
         time.sleep(1)
-    decisions.done.set()
-    decisions.join()
+    return jobs, memory
 
-    ended = [(name, plant.api.job(job_id)) for name, job_id in jobs]
-    statuses = Counter(job["status"] for _, job in ended)
-    results = {(name, str(job["result"])) for name, job in ended}
-    agree = len(results) == len({name for name, _ in ended})
+
+def memory_faults(memory, count):
     quarter = max(len(memory) // 4, 1)
-    early, late = (
-        [statistics.median(column) for column in zip(*part, strict=True)]
-        for part in (memory[quarter : 2 * quarter], memory[-quarter:])
-    )
+    for name, sizes in zip(("API", "largest worker"), zip(*memory, strict=True), strict=True):
+        early, late = map(statistics.median, (sizes[quarter : 2 * quarter], sizes[-quarter:]))
+        print(f"  {name}: {early:.0f} MB in the second quarter, {late:.0f} MB in the last")
+        if count >= JOBS_TO_JUDGE_MEMORY and late > MOST_GROWTH * early:
+            yield f"The memory of the {name} grows."
+
+
+def report(ended, killer, fleet, decisions):
+    killed = Counter(soak_jobs.most_hits(killer.hits, job["id"]) for _, job in ended)
     centiles = statistics.quantiles(decisions.seconds, n=100)
-    print(f"  {time.monotonic() - started:.0f} s, {kills} workers killed")
-    print(f"  jobs: {dict(statuses)}, {sum(job['attempts'] > 1 for _, job in ended)} run again")
-    for name, job in ended:
-        if job["error"]:
-            print(f"  a {name} job failed in attempt {job['attempts']}: {job['error']}")
-    print(f"  like jobs have like results: {agree}")
-    print(
-        f"  decisions: {len(decisions.seconds)}, of which {decisions.failures} failed or differed"
-    )
-    print(f"  their median: {1e3 * centiles[49]:.1f} ms, 99th centile: {1e3 * centiles[98]:.1f} ms")
-    for name, before, after in zip(("API", "largest worker"), early, late, strict=True):
-        print(f"  {name}: {before:.0f} MB in the second quarter, {after:.0f} MB in the last")
-    flat = all(after <= MOST_GROWTH * before for before, after in zip(early, late, strict=True))
-    return statuses == {"succeeded": count} and agree and not decisions.failures and flat
+    for line in (
+        f"jobs: {dict(Counter(job['status'] for _, job in ended))}",
+        f"workers killed in a task: {killer.hits.total()}",
+        f"jobs killed in one, two and three attempts: {killed[1]}, {killed[2]}, {killed[3]}",
+        f"API killed in a {', '.join(f'{target}: {fleet.hits[target]}' for target in TARGETS)}",
+        f"readings: {sum(map(len, fleet.readings.values()))}, plan versions: {len(fleet.versions)}",
+        f"changes: {len(fleet.receiver.accepted())}, in {len(fleet.receiver.messages)} messages",
+        f"decisions: {len(decisions.seconds)}, of which {decisions.failures} failed or differed",
+        f"their median: {1e3 * centiles[49]:.1f} ms, 99th centile: {1e3 * centiles[98]:.1f} ms",
+    ):
+        print(f"  {line}")
+
+
+def soak(directory, mode, count, seed=0, lease_time=15):
+    """Returns what went wrong."""
+    chance, settings = random.Random(seed), {"command": COMMAND, "lease_time": lease_time}
+    with (
+        Plant(directory, scaled_out=mode == "celery", **settings) as plant,
+        Fleet(plant, chance, lease_time) as fleet,
+    ):
+        started = time.monotonic()
+        decisions, killer = Decisions(plant.api.url), soak_jobs.WorkerKiller(plant.host, chance)
+        for thread in (decisions, killer):
+            thread.start()
+            plant.callback(thread.done.set)
+        jobs, memory = load(plant, count, killer, fleet)
+        for thread in (decisions, killer):
+            thread.done.set()
+            thread.join()
+        print(f"  {time.monotonic() - started:.0f} s")
+        ended = [(name, plant.api.job(job_id)) for name, job_id in jobs]
+        faults = [*soak_jobs.faults(ended, killer.hits), *fleet.faults()]
+        if killer.needs_jobs:
+            faults.append("Some of the planned kills never hit a job.")
+        if decisions.failures:
+            faults.append("Some decisions failed or differed.")
+        report(ended, killer, fleet, decisions)
+        return [*faults, *memory_faults(memory, count)]
 
 
 def main():
@@ -130,15 +143,13 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--modes", nargs="+", choices=["local", "celery"])
     options = parser.parse_args()
-    passed = []
+    faults = []
     for mode in options.modes or ["local", "celery"]:
         print(f"{mode}:", flush=True)
-        with (
-            tempfile.TemporaryDirectory() as directory,
-            Plant(Path(directory), scaled_out=mode == "celery", command=COMMAND) as plant,
-        ):
-            passed.append(soak(plant, options.jobs, random.Random(options.seed)))
-    sys.exit(0 if all(passed) else "The soak failed.")
+        with tempfile.TemporaryDirectory() as directory:
+            found = soak(Path(directory), mode, options.jobs, options.seed)
+        faults += [f"{mode}: {fault}" for fault in found]
+    sys.exit("\n".join(["The soak failed.", *faults]) if faults else 0)
 
 
 if __name__ == "__main__":
