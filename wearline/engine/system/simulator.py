@@ -43,7 +43,7 @@ def _record(integers: str, floats: str) -> np.dtype[Any]:
 
 
 PART = _record(
-    "kind weighs_failure needs_factor curve_start curve_end",
+    "kind weighs_failure needs_factor fades_along_curve curve_start curve_end",
     # Constants. The rates are those of a typical unit, and `spread` and `noise` are as in `Unit`.
     # `level` is in real wear. No visit replaces a component with less steady wear than `watched`.
     "mean_rate variance_rate spread noise decay level watched "
@@ -128,21 +128,25 @@ def _curved_fresh_time(rng: np.random.Generator, part: Any, curve: Floats, time:
 
 
 @kernel_on_views
-def _wear_on(
+def _wear_along_curve(
     rng: np.random.Generator, part: Any, curves: Floats, planned: float, ran: float
 ) -> None:
+    """`_wear_on` for a reward that fades along a curve. It is kept apart so that the usual case
+    stays small enough to be inlined."""
+    curve = curves[part.curve_start : part.curve_end]
+    part.fresh_time += _curved_fresh_time(rng, part, curve, planned)
+    part.wear += part.gain
+    if ran < planned:
+        part.fresh_time -= _curved_fresh_time(rng, part, curve, planned - ran)
+
+
+@kernel
+def _wear_on(part: Any, planned: float, ran: float) -> None:
     """Add the gain of a step that was `planned` that long and stopped after `ran`.
 
     The freshness is credited with its mean over the planned step, less its mean over the part
     that was cut off. By the strong Markov property that is unbiased, with no time grid.
     """
-    if part.decay > 0.0 and part.curve_end > part.curve_start:
-        curve = curves[part.curve_start : part.curve_end]
-        part.fresh_time += _curved_fresh_time(rng, part, curve, planned)
-        part.wear += part.gain
-        if ran < planned:
-            part.fresh_time -= _curved_fresh_time(rng, part, curve, planned - ran)
-        return
     part.wear += part.gain
     if part.decay == 0.0:
         part.fresh_time += ran
@@ -175,23 +179,20 @@ def _critical_chance(parts: Records, wait: float) -> tuple[float, int]:
 
 
 @kernel_on_views
-def _visit(
-    rng: np.random.Generator,
-    words: Words,
-    parts: Records,
-    curves: Floats,
-    clock: Any,
-    inspecting: bool,
-) -> None:
+def _read_gauge(rng: np.random.Generator, words: Words, part: Any, curves: Floats) -> None:
+    part.stream = rekey(words, part.stream)
+    wear = real_wear(curves[part.curve_start : part.curve_end], part.wear)
+    part.read = wear + part.noise * rng.standard_normal()
+
+
+@kernel_on_views
+def _visit(parts: Records, clock: Any, inspecting: bool) -> None:
     """Replace whatever has failed, or is read at its level or beyond."""
     failed = worn = 0
     for index in range(parts.size):
         part = parts[index]
         is_due = part.wear >= part.watched
         if part.noise > 0.0:
-            part.stream = rekey(words, part.stream)
-            wear = real_wear(curves[part.curve_start : part.curve_end], part.wear)
-            part.read = wear + part.noise * rng.standard_normal()
             is_due = part.wear >= 1.0 or part.read >= part.level
         if is_due:
             if part.wear >= 1.0:
@@ -264,7 +265,10 @@ def advance(
                 if part.weighs_failure:
                     _weigh_failure(part, step, ran)
                     work += _TAIL_WORK
-                _wear_on(rng, part, curves, step, ran)
+                if part.fades_along_curve:
+                    _wear_along_curve(rng, part, curves, step, ran)
+                else:
+                    _wear_on(part, step, ran)
 
         failure = False
         for index in range(0 if waiting else parts.size):
@@ -282,7 +286,10 @@ def advance(
             if part.weighs_failure and not skipping:
                 _weigh_failure(part, planned, step)
                 work += _TAIL_WORK
-            _wear_on(rng, part, curves, planned, step)
+            if part.fades_along_curve:
+                _wear_along_curve(rng, part, curves, planned, step)
+            else:
+                _wear_on(part, planned, step)
             failure |= part.wear >= 1.0
 
         clock.elapsed += step
@@ -308,6 +315,9 @@ def advance(
             parts[index].found = parts[index].wear
         inspecting = clock.inspection_in <= 0.0
         if inspecting or clock.crew_in <= 0.0:
-            _visit(rng, words, parts, curves, clock, inspecting)
+            for index in range(parts.size):
+                if parts[index].noise > 0.0:
+                    _read_gauge(rng, words, parts[index], curves)
+            _visit(parts, clock, inspecting)
         if inspecting:
             clock.inspection_in = setting.interval

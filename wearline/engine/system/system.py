@@ -123,6 +123,7 @@ class System:
         pieces = [len(curve) for curve in self.curves]
         parts["curve_end"] = np.cumsum(pieces)
         parts["curve_start"] = parts["curve_end"] - pieces
+        parts["fades_along_curve"] = parts["decay"] * pieces > 0.0
         parts["longest_step"] = self.lives
         parts["freshness"] = 1.0
         return parts
