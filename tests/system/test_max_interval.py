@@ -4,8 +4,17 @@ from tests.system.helpers import codes, component, opportunistic, optimize
 from wearline.engine import api
 from wearline.engine.errors import InputError
 from wearline.engine.search.requests import CompareRequest, OptimizeRequest
+from wearline.engine.system import family_search
 
 DEAR_VISITS = {"components": [component()], "inspection_cost": 500, "lead_time": 0.5}
+
+
+@pytest.fixture(autouse=True)
+def short_runs(monkeypatch):
+    """Inspections are so dear here that a tenth of the work finds the longest interval."""
+    for name in ("_SCAN_TRIAL", "_ROUGH_STEP", "_RACE", "_FINE_STEP", "FINAL_WORK"):
+        monkeypatch.setattr(family_search, name, getattr(family_search, name) // 10)
+    monkeypatch.setattr("wearline.engine.system.optimize.FINAL_WORK", family_search.FINAL_WORK)
 
 
 @pytest.mark.parametrize("most", [3.65, 0.7], ids=["plain", "below twice the lead time"])

@@ -8,10 +8,10 @@ from scipy import integrate
 from tests.system import plain
 from tests.system.helpers import (
     REAL_PAIR,
+    briefly,
     codes,
     component,
     decide,
-    evaluate,
     in_other_units,
     opportunistic,
     real,
@@ -215,7 +215,7 @@ def test_systems_driven_by_decisions_cost_and_fail_as_promised():
         if not decision.corrective:
             risks.append((decision.failure_probability, min(x.fails_at for x in lives) < due))
         costs[int(time // 240)] += cost
-    promised, error = evaluate(request.scenario, POLICY).cost_rate, costs.std() / 240 / np.sqrt(30)
+    promised, error = briefly(request.scenario, POLICY).cost_rate, costs.std() / 240 / np.sqrt(30)
     assert error < 0.02 * promised
     assert costs.mean() / 240 == pytest.approx(promised, abs=3.5 * error)
     chances, failures = np.array(risks).T

@@ -76,6 +76,7 @@ def test_one_component_left_to_fail_is_the_single_unit(process):
     assert_same_figures(found, evaluate(unit, RUN_TO_FAILURE))
 
 
+@pytest.mark.slow
 def test_agrees_with_a_plain_simulation_on_a_time_grid():
     scenario = REAL_PAIR | {"lead_time": 1.5}  # long enough for critical visits to be counted
     found = briefly(scenario, POLICY, work=3_000_000)
