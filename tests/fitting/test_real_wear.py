@@ -160,7 +160,7 @@ def test_drifting_rates_widen_the_variance_until_forecasts_hold():
     result = fitted(drifting(0, 60, 0.3))
     check = result.forecast_check
     assert "variance_widened" in codes(result)
-    assert check.faster_share + check.slower_share <= 0.1
+    assert max(check.faster_share, check.slower_share) <= 0.1
 
 
 @pytest.mark.slow

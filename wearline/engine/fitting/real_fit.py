@@ -97,9 +97,11 @@ class RealFit:
             stated = [self._stated(steps, _widened(model, widening)) for steps, model in folds]
             found.append(misses := count_misses(stated))
             share = misses.faster + misses.slower
-            if share <= 0.1 or (widening == 1 and not misses.exceed(share, 0.1, 2.5)):
-                break
-        place = min(range(len(found)), key=lambda k: max(found[k].faster + found[k].slower, 0.1))
+            # Less wear than forecast is the safe miss, and may be twice as common.
+            holds = share <= 0.1 or (misses.faster <= 0.05 and misses.slower <= 0.1)
+            if holds or (widening == 1 and not misses.exceed(share, 0.1, 2.5)):
+                return widening, misses
+        place = min(range(len(found)), key=lambda k: found[k].faster + found[k].slower)
         return _WIDENINGS[place], found[place]
 
     def _stated(self, steps: Steps, model: RealWear) -> tuple[Steps, Degradation, float]:

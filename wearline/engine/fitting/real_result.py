@@ -10,7 +10,7 @@ from wearline.engine.fitting.forecasts import Misses
 from wearline.engine.fitting.models import AssetRate, ForecastCheck, TriedModel, WearFit
 from wearline.engine.fitting.real_fit import RealFit
 from wearline.engine.fitting.real_wear import NOISE, SPREAD, RealWear
-from wearline.engine.fitting.thinning import sample
+from wearline.engine.fitting.thinning import evenly_thinned, sample
 from wearline.engine.fitting.units import PROCESSES
 
 MAX_ASSET_RATES = 20_000
@@ -34,7 +34,9 @@ def with_real_wear(steady: WearFit, real: RealFit, cycles: Cycles) -> WearFit:
             name: steady.intervals[name] for name in ("alpha", "beta") if name in steady.intervals
         }
         result.intervals = limits | repair
-        checked = sample(kept, 2000).scaled(1 / units.time, 1 / units.wear)
+        dense = real.selection.dense
+        checked = sample(evenly_thinned(dense, round(len(dense) / len(kept))), 2000)
+        checked = checked.scaled(1 / units.time, 1 / units.wear)
         noise = real.estimate.size(NOISE) * units.wear
         targets = forecasts.next_targets(checked, noise)
         chances = forecasts.replay(

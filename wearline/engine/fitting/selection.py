@@ -30,6 +30,8 @@ _NOISE_A_PIECE = 0.7
 """A gauge cannot show the speed on a piece of the curve that is not longer than its error."""
 _SPREAD_LEVEL = 0.008
 """The significance level of the test for a spread."""
+_CLOSE = 12.0
+"""A model whose score is within this of the best may yet win in another variant."""
 _FEWEST_SINGLE_STEPS, _LEAST_SPREAD = 8, 0.03
 _CURVE_PENALTY, _NOISE_PENALTY = 8.5, 6.6
 """The chi-square values at significance levels of 0.0035 and, one-sided, 0.005."""
@@ -114,16 +116,19 @@ class Selection:
             starts = [base.with_curve(knots, _log_speeds(base, knots))]
             starts.append(base.with_curve(knots, _rough_log_speeds(steps, knots)))
             starts.sort(key=lambda start: -np.nan_to_num(self.lives.height(start), nan=-np.inf))
-            lowest_score = self.score(self.best)
+            lowest_score = min(map(self.score, curved or [best]))
             # Under a noisy gauge the likelihood has local maxima.
             found = [self._try(start) for start in starts[: 2 if base.size(NOISE) > 0.05 else 1]]
             fitted = [model for model in found if model]
             if fitted:
                 base = min(fitted, key=self.score)
                 curved.append(base)
-            misses = 0 if self.score(self.best) < lowest_score else misses + 1
-        if curved and self.score(rival := min(curved, key=self.score)) < self.score(self.best) + 12:
+            misses = 0 if fitted and self.score(base) < lowest_score else misses + 1
+        if curved and self._is_close(rival := min(curved, key=self.score)):
             self._try_variants(rival)
+
+    def _is_close(self, model: RealWear) -> bool:
+        return self.score(model) < self.score(self.best) + _CLOSE
 
     def _try_variants(self, model: RealWear) -> None:
         """The same curve with the other process, and with no spread."""
@@ -145,9 +150,15 @@ class Selection:
         elif self.is_noisy:
             return best
         # Errors that last for several readings show only between the thinned ones.
-        start = best.setting(NOISE, max(best.point[NOISE], self._small_noise(best)), free=True)
-        noisy = self._try(start, best.size(NOISE))
-        return noisy if noisy and self.score(noisy) < self.score(best) else best
+        # A curve and an error can each hide the other, so the closest curve is tried too.
+        curves = sorted((model for model in self.tried if model.knots.size), key=self.score)
+        rivals = [] if best.knots.size else list(filter(self._is_close, curves[:1]))
+        found = [best]
+        for model in (best, *rivals):
+            noise = max(best.point[NOISE], self._small_noise(model))
+            if noisy := self._try(model.setting(NOISE, noise, free=True), best.size(NOISE)):
+                found.append(noisy)
+        return min(found, key=self.score)
 
     def settle_spread(self, best: RealWear) -> RealWear:
         """With one step a life, lasting differences look like passing ones. Assume half of each.

@@ -32,6 +32,13 @@ def thinned(steps: Steps, noise: float) -> Steps:
     return steps if opens.mean() > 0.45 else steps.joined(~np.roll(opens, -1))
 
 
+def evenly_thinned(steps: Steps, every: int) -> Steps:
+    """Keep each cycle's readings by their count alone, so that a step can be judged on its own."""
+    places = np.arange(len(steps))
+    within = places - np.maximum.accumulate(np.where(steps.first, places, 0))
+    return steps.joined(np.roll(within % every != 0, -1))
+
+
 def sample(steps: Steps, most: int) -> Steps:
     """About `most` steps: whole lives spread over the history, or stretches of very long ones."""
     if len(steps) <= most:
