@@ -17,7 +17,9 @@ def submission(body, **query):
 def run(submitted):
     earlier = [submitted.prepared]
     for stage, count in enumerate(submitted.stages):
-        tasks = [Task("", "", "", None, "backtest", "", stage, k, earlier) for k in range(count)]
+        tasks = [
+            Task("", "", "", None, "backtest", "", stage, k, earlier, None) for k in range(count)
+        ]
         earlier = earlier + [kinds.perform(task, unwatched).model_dump_json() for task in tasks]
     return Backtest.model_validate_json(earlier[-1])
 

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
@@ -33,17 +33,18 @@ def as_csv(rows: Iterable[Sequence[Any]], decimal_comma: bool) -> Iterator[str]:
     yield buffer.getvalue()
 
 
-def as_workbook(title: str, rows: Iterable[Sequence[Any]]) -> bytes:
-    """Its cells have types, so an id such as 007 keeps its zeros."""
+def as_workbook(sheets: Mapping[str, Iterable[Sequence[Any]]]) -> bytes:
+    """The rows of each sheet, by title. Cells have types, so an id such as 007 keeps its zeros."""
     import openpyxl  # late, to keep it out of every start
 
     book, file = openpyxl.Workbook(write_only=True), io.BytesIO()
-    sheet = book.create_sheet(title)
-    sheet.freeze_panes = "B2"
-    for column in "ABCH":
-        sheet.column_dimensions[column].width = 24
-    for row in rows:
-        sheet.append([_as_cell(sheet, value) for value in row])
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        sheet.freeze_panes = "B2"
+        for column in "ABCH":
+            sheet.column_dimensions[column].width = 24
+        for row in rows:
+            sheet.append([_as_cell(sheet, value) for value in row])
     book.save(file)
     return file.getvalue()
 

@@ -119,6 +119,7 @@ BODIES: dict[str, dict[str, Any]] = {
         "current_policy": {"family": "time_based", "replacement_interval": 3650},
         "readings": _LIVES,
     },
+    "forecast": {"periods": 8, "period": "quarter"},
     "system-decide": _PUMP_PLAN | {"reading": {"levels": [5.4, 7.2], "age": 480}},
     "system-evaluate": _PUMP_PLAN,
     "system-simulate": _PUMP_PLAN | {"horizon": 3650, "seed": 1},

@@ -19,6 +19,7 @@ from wearline.engine.errors import InputError
 from wearline.engine.schema import Model
 from wearline.engine.search.models import Comparison, Optimum, PartialComparison, Sweep
 from wearline.engine.tracking.backtest.models import Backtest
+from wearline.engine.tracking.forecast.models import Forecast
 from wearline.fleet.paging import Page, PageQuery
 from wearline.service.context import AppContext, Context
 from wearline.service.problems import ProblemError
@@ -36,7 +37,7 @@ ACCEPTED = {
 
 # Described by the engine's models, but returned as stored, whichever release computed it.
 _StoredResult = Annotated[
-    Optimum | Comparison | Sweep | Backtest | None,
+    Optimum | Comparison | Sweep | Backtest | Forecast | None,
     SkipValidation,
     PlainSerializer(lambda stored: stored),
 ]

@@ -106,6 +106,11 @@ def by_id(
     return connection.execute(query).mappings().all()
 
 
+def ids(connection: sa.Connection, plan: str | None, prefix: str | None) -> Sequence[str]:
+    query = narrowed(sa.select(assets.c.id), plan, prefix).order_by(assets.c.id)
+    return connection.scalars(query).all()
+
+
 def narrowed(query: sa.Select[*tuple[Any, ...]], plan: str | None, prefix: str | None) -> Any:
     if plan is not None:
         query = query.where(assets.c.plan == plan)

@@ -35,6 +35,8 @@ class Task:
     position: int
     earlier: Sequence[str]
     """The job's prepared input, if any, and the results of the earlier stages' tasks, in order."""
+    database: Database
+    """Where it was claimed, for work that reads what is stored."""
 
 
 def next_queued(database: Database) -> str | None:
@@ -90,6 +92,7 @@ def claim(database: Database, task_id: str, worker: str, lease_time: float) -> T
         stage=task.stage,
         position=task.position,
         earlier=earlier,
+        database=database,
     )
 
 

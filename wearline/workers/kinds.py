@@ -11,11 +11,13 @@ from wearline.engine.search.models import PartialComparison, SweepBase, SweepPoi
 from wearline.engine.search.requests import CompareRequest, OptimizeRequest, SweepRequest
 from wearline.engine.tracking.backtest import stages as backtest
 from wearline.engine.tracking.backtest.report import report
+from wearline.engine.tracking.forecast.totals import FleetPart
 from wearline.engine.unit import compare
 from wearline.engine.unit.compare import ComparisonPart
+from wearline.fleet import forecasting
 from wearline.store.tasks import Task
 
-Kind = Literal["optimize", "compare", "sweep", "backtest"]
+Kind = Literal["optimize", "compare", "sweep", "backtest", "forecast"]
 JobRequest = OptimizeRequest | CompareRequest | SweepRequest
 Progress = Callable[[float], None]
 
@@ -45,6 +47,8 @@ def perform(task: Task, progress: Progress) -> BaseModel:
             return _sweep(task, progress)
         case "backtest":
             return _backtest(task, progress)
+        case "forecast":
+            return _forecast(task, progress)
     raise LookupError(f"This worker's release has no job of the kind {task.kind}.")
 
 
@@ -81,3 +85,12 @@ def _backtest(task: Task, progress: Progress) -> BaseModel:
         return backtest.replay(given, folds, task.position, progress)
     replays = [backtest.Replay.model_validate_json(replay) for replay in task.earlier[end:]]
     return report(given, folds, replays)
+
+
+def _forecast(task: Task, progress: Progress) -> BaseModel:
+    request = forecasting.ForecastRequest.model_validate_json(task.request)
+    given = forecasting.ForecastInput.model_validate_json(task.earlier[0])
+    if task.stage == 0:
+        return forecasting.compute_part(task.database, request, given, task.position, progress)
+    parts = [FleetPart.model_validate_json(part) for part in task.earlier[1:]]
+    return forecasting.assemble(request, given, parts)

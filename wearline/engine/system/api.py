@@ -6,6 +6,7 @@ from wearline.engine.models.systems import SystemEvaluation, SystemReading
 from wearline.engine.policies.base import Policy
 from wearline.engine.policies.opportunistic import Opportunistic
 from wearline.engine.system import evaluate as evaluation
+from wearline.engine.system import onward
 from wearline.engine.system.compare import compare
 from wearline.engine.system.decide import SystemDecider
 from wearline.engine.system.life import remaining_life
@@ -38,4 +39,5 @@ def warm_up() -> None:
     )
     SystemDecider(scenario, policy).decide(SystemReading(levels=[0.5, 0.5]))
     evaluation.evaluate(System(scenario), policy, [0], work=1000)
+    onward.warm_up(System(scenario), policy)
     real_wear(System(scenario).curves[1], 0.5)  # a path calls it from Python

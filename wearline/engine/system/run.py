@@ -8,7 +8,7 @@ import numpy as np
 
 from wearline.engine.jit import Floats
 from wearline.engine.system.simulator import CLOCK, Records, Setting, advance
-from wearline.engine.system.streams import open_streams
+from wearline.engine.system.streams import Words, open_streams
 from wearline.engine.system.system import Schedule, System
 from wearline.engine.wear.law import NEGLIGIBLE, above
 
@@ -123,12 +123,17 @@ class Run:
             weighs_critical="critical" in weighs,
         )
 
+    @property
+    def state(self) -> tuple[np.random.Generator, Words, Records, Floats, Records]:
+        """The first arguments of `advance`."""
+        return self._rng, self._words, self.parts, self.system.joined_curves, self.clock
+
     def stretches(self, count: int, work: int, longest: float = math.inf) -> Tally:
         """Carry on for `count` stretches of about `work` draws, in steps of `longest` at most."""
         parts = np.empty((count, self.parts.size), self.parts.dtype)
         clock = np.empty(count, CLOCK)
         part_tallies, clock_tallies = self.parts[_PART_TALLIES], self.clock[_CLOCK_TALLIES]
-        state = self._rng, self._words, self.parts, self.system.joined_curves, self.clock
+        state = self.state
         for index in range(count):
             advance(*state, self.setting, longest, work)
             parts[index], clock[index] = self.parts, self.clock[0]

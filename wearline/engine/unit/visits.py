@@ -90,6 +90,7 @@ class Course(NamedTuple):
     truths: Floats = NO_ROWS
     """The rate factor and the steady wear of each run, drawn from the belief."""
     clock: float = 0.0
+    """No work is done before 0: what falls due sooner, or fails sooner, waits until then."""
     step: int = WAIT
     delay: float = 0.0
 
@@ -194,7 +195,7 @@ def _follow(
                     step, delay = tabled_step(unit, rule, read, previous, age)
 
             # The unit runs until the visit, an alarm or a failure.
-            failed = False
+            failed, delay = False, max(delay, -clock)
             if delay > 0.0:
                 if logs and step == WAIT and delay < math.inf:
                     entry = number, clock, float(WAITING), wear, wear, previous, read, delay
@@ -215,7 +216,7 @@ def _follow(
                     break
                 spent += _CROSSING * (steady >= barrier)
                 failed = ending >= WORN_OUT
-                waited = min(rule.response, left) if failed else 0.0
+                waited = max(min(rule.response, left), -clock) if failed else 0.0
                 if course.controls:
                     tally[WALD] += (steady - before) / mean_rate(law) - (age - age_before)
                     is_exact = learns and course.trusts_belief and not memory[HAS_FORGOTTEN]

@@ -35,7 +35,7 @@ def get_worklist(
     table = worklist.table(query.limit if "limit" in request.query_params else None)
     headers = {"Content-Disposition": f'attachment; filename="worklist.{kind}"'}
     if kind == "xlsx":
-        return Response(as_workbook("Worklist", table), headers=headers, media_type=WORKBOOK)
+        return Response(as_workbook({"Worklist": table}), headers=headers, media_type=WORKBOOK)
     pieces = as_csv(table, query.decimal == "comma")
     return StreamingResponse(chain([next(pieces)], pieces), headers=headers, media_type="text/csv")
 

@@ -1,0 +1,1 @@
+"""The work and the cost that lie ahead of a fleet, period by period."""
