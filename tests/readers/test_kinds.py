@@ -9,6 +9,7 @@ from tests.readers.saving import fit
 from wearline.readers.fit_models import FitParameters
 from wearline.readers.history import read_history
 from wearline.readers.models import ChoiceError
+from wearline.readers.rows import read_rows
 
 _STEPS = np.random.default_rng(1).gamma(12, 0.45 / 12, (5, 8))
 WEAR = np.pad(_STEPS.cumsum(axis=1), ((0, 0), (1, 0))).round(2)
@@ -61,6 +62,37 @@ def test_a_survey_with_limits(header):
     assert_levels(found, 12 + np.arange(5)[:, None] - WEAR)
     assert found.history.new_level.tolist() == [12, 13, 14, 15, 16]
     assert found.history.failure_level.tolist() == [6, 6.5, 7, 7.5, 8]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        ",,Thickness (mm),,\nCML,Date,Nominal,Actual,Minimum",
+        "CML,Date,Thickness (mm),,\n,,Nominal,Actual,Minimum",
+        "Messpunkt,Datum,Wanddicke,Wanddicke,Wanddicke\n,,Soll,Ist,Min",
+        ",Inspection,Nominal,Measured,Minimum\nCML,Date,Thickness,Thickness,Thickness",
+    ],
+)
+def test_a_header_of_two_rows(header):
+    read = read_rows(f"{header}\nA,2020-03-01,12.7,6.1,6.4".encode(), FitParameters(), storing=True)
+    [row] = read.rows
+    assert (row.new_level, row.level, row.failure_level, read.skipped) == (12.7, 6.1, 6.4, [])
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("Wall Thickness,Measured", "<3.0"),
+        ("Wall Thickness,Measured", ""),
+        ("Thickness,Last Reading", "6.1"),
+        ("Level,Measured", "6.1"),
+    ],
+)
+def test_a_round_never_falls_back_on_what_may_be_nominal(header, cell):
+    content = f"CML,Date,{header}\nA,2020-03-01,12.7,{cell}".encode()
+    with pytest.raises(ChoiceError) as question:
+        read_rows(content, FitParameters(), storing=True)
+    assert question.value.choices == header.split(",")
 
 
 def test_contents_alone_tell_the_reading_from_a_property_and_the_previous_one():
@@ -132,6 +164,7 @@ def test_a_multiplier_of_levels_is_pointed_out():
         (lambda k: f"Mar-{15 + k}", 2922),
         (lambda k: f"Q1 {2015 + k}", 2922),
         (lambda k: f"UT 13.03.{2015 + k}", 2922),
+        (lambda k: (day(k) - date(1899, 12, 30)).days, 2922),
         (lambda k: f"{1000 * k} h", 8000),
         (lambda k: f"{k}k km", 8000),
     ],
@@ -187,6 +220,12 @@ def test_a_placeholder_is_named(level, visit):
         "asset,hours,thickness", lambda a, k, w: (a, k, level if (a, k) == (2, visit) else 12 - w)
     )
     assert [row.line for row in read(content).read.skipped] == [20 + visit]
+
+
+def test_a_round_keeps_a_level_that_may_be_a_failure():
+    content = b"asset,hours,vibration\nA,9,4\nB,9,99\nC,9,5\nD,9,-999"
+    rows = read_rows(content, FitParameters(), storing=True).rows
+    assert [row.level for row in rows] == [4, 99, 5]
 
 
 @pytest.mark.parametrize(

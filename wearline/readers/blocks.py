@@ -8,11 +8,13 @@ from itertools import pairwise
 from wearline.readers import dates, headings
 from wearline.readers.layout import Blocks, Layout
 from wearline.readers.models import quote
-from wearline.readers.names import TIME_UNITS, Words, key_of, split_heading, words_of
+from wearline.readers.names import TIME_UNITS, Words, key_of, split_heading, time_scale, words_of
 from wearline.readers.sample import Sample
 
 _DATE_WITHIN = re.compile(r"\d{1,4}([./-])\d{1,2}(?:\1\d{1,4})?(?![\d./-])|\d\d?[./-]\d{4}")
 _NUMBER_WITHIN = re.compile(r"\d+(?:[.,]\d+)?")
+_SERIALS = 29_221, 54_789
+"""The years 1980 to 2050."""
 _BESIDE_TIMES = Words(" ".join(TIME_UNITS) + " after time age x k thousand million")
 
 
@@ -52,11 +54,7 @@ def _times_across(layout: Layout) -> None:
         and not headings.NOT_A_VISIT.found_in(heading)
     ]
     labels = {place: date for place in usable if (date := _date_in(sample.headings[place]))}
-    periods = {
-        place: date
-        for place in usable
-        if place not in labels and (date := dates.read_period(sample.headings[place]))
-    }
+    periods = _periods(sample, [place for place in usable if place not in labels])
     if len(periods) > 1:
         labels |= periods
     numbered = {} if labels else _numbers_in(sample, usable)
@@ -69,7 +67,7 @@ def _times_across(layout: Layout) -> None:
         return
     if len(periods) > 1:
         heading, date = sample.headings[min(periods)], periods[min(periods)]
-        message = f"The headings give no days, so {quote(heading)} was dated {date}, and so on."
+        message = f"The heading {quote(heading)} was read as {date}, and the others likewise."
         layout.warn("dates_assumed", message)
     elif numbered and dates.are_years([float(n.replace(",", ".")) for n in numbered.values()]):
         labels = {place: f"{year}-07-01" for place, year in numbered.items()}
@@ -90,6 +88,17 @@ def _times_across(layout: Layout) -> None:
         layout.blocks = Blocks(
             [[p] for p in sorted(labels)], [labels[p] for p in sorted(labels)], "time"
         )
+
+
+def _periods(sample: Sample, places: Sequence[int]) -> dict[int, str]:
+    """The dates of headings that are months, quarters, or Excel serials that lost their format."""
+    names = {place: sample.headings[place] for place in places}
+    numbers = {place: int(name) for place, name in names.items() if re.fullmatch(r"\d{1,9}", name)}
+    serials = all(_SERIALS[0] < number < _SERIALS[1] for number in numbers.values())
+    metered = time_scale(sample.headings[0])[1] or all(n % 10 == 0 for n in numbers.values())
+    if serials and not metered:
+        return {place: f"{dates.date_from_number(n):%Y-%m-%d}" for place, n in numbers.items()}
+    return {place: date for place, name in names.items() if (date := dates.read_period(name))}
 
 
 def _date_in(heading: str) -> str | None:

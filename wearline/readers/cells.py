@@ -1,8 +1,9 @@
 """From the cells of the chosen columns to rows. Each becomes a row, or is skipped with a reason."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import datetime
+from functools import lru_cache
 from itertools import chain
 from typing import Any, cast
 
@@ -31,6 +32,18 @@ from wearline.readers.sample import fill_down
 from wearline.readers.slips import is_placeholder
 
 _LIMITS = ("new_level", "failure_level")
+_PLAIN = {"asset", "time", "level", "event"}
+_TOTALS = {
+    "total",
+    "totals",
+    "grand total",
+    "subtotal",
+    "sum",
+    "average",
+    "mean",
+    "summe",
+    "gesamt",
+}
 _NOTHING = ("-", "n/a", "na", "nan")
 
 
@@ -195,9 +208,15 @@ class CellReader:
     def read(self) -> None:
         columns = {role: cells for role, cells in self.cells.items() if cells}
         assets = set(columns.get("asset", ()))
-        totals = {name for name in assets if name.lower().strip(": ") in headings.TOTALS}
-        for line, *cells in zip(self.lines, *columns.values(), strict=True):
-            row = dict(zip(columns, cells, strict=True))
+        totals = {name for name in assets if name.lower().strip(": ") in _TOTALS}
+        is_plain = {"asset", "time", "level"} <= columns.keys() <= _PLAIN and not totals
+        read_plain = self._plain_reader(columns) if is_plain else None
+        for place, line in enumerate(self.lines):
+            # A row of units may still change how cells are read, until the first reading.
+            if read_plain and self.result.rows and (plain := read_plain(place)):
+                self.result.rows.append(plain)
+                continue
+            row = {role: cells[place] for role, cells in columns.items()}
             asset = row.get("asset", "")
             try:
                 if asset in totals:
@@ -215,6 +234,25 @@ class CellReader:
                 f"without them. Line {line}: {cause}."
             )
             self.result.warnings.append(Notice(code="limits_unread", message=message))
+
+    def _plain_reader(self, columns: dict[str, list[Any]]) -> Callable[[int], HistoryRow | None]:
+        """The fast way for a sound reading. It gives None for any other row."""
+        assets, times, levels = columns["asset"], columns["time"], columns["level"]
+        marks, lines, units = columns.get("event"), self.lines, self.units
+        remember = lru_cache(maxsize=8192, typed=True)
+        read_time, read_level = remember(self._read_time), remember(self._read_level)
+
+        def read(place: int) -> HistoryRow | None:
+            if not assets[place] or (marks and marks[place]):
+                return None
+            try:
+                time = read_time(times[place], None)
+                level, unit = read_level(levels[place], False)
+            except BadCellError:
+                return None
+            return HistoryRow(lines[place], assets[place], time, level, unit=unit or units[0])
+
+        return read
 
     def _take_units_row(self, block: int, unit: str, time_unit: str) -> None:
         self.units[block % len(self.units)] = unit.strip("()[]")

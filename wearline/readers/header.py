@@ -3,13 +3,14 @@
 import re
 from collections.abc import Sequence
 from datetime import datetime, time
+from itertools import zip_longest
 from statistics import median
 from typing import Any
 
 from wearline.readers.dates import are_years, is_date
-from wearline.readers.headings import roles_in
+from wearline.readers.headings import MEASURED, PREVIOUS, names_a_limit, roles_in
 from wearline.readers.models import BadCellError, Padded, ReadOptions, Record
-from wearline.readers.names import key_of
+from wearline.readers.names import key_of, measure
 from wearline.readers.numbers import Numbers, is_number
 
 _SEARCHED = 60
@@ -68,6 +69,35 @@ def find_header(records: Sequence[Record], options: ReadOptions) -> tuple[int | 
             best = max(above, key=lambda place: (len(rows[place]), place > first - 3, -place))
             return best, best + 1
     return 0, 1
+
+
+def join_above(names: list[str], above: list[str]) -> list[str]:
+    """In a header of two rows, a heading may stand above, or be told from its like there."""
+    if len(above) < len(names) or sum(map(bool, above)) < 2:
+        return names
+    return [
+        f"{over} {name}" if name and names.count(name) > 1 and _qualifies(over) else name or over
+        for name, over in zip(names, above, strict=False)
+    ]
+
+
+def join_below(names: list[str], cells: Sequence[Any]) -> list[str] | None:
+    """The headings, if the next row parts one of them: Thickness over Nominal and Actual."""
+    if any(is_number(cell) or is_date(cell) for cell in cells):
+        return None
+    pairs = list(zip_longest(names, map(as_text, cells), fillvalue=""))
+    parted = [under for name, under in pairs if not name or names.count(name) > 1]
+    if not any(under and not measure(under) and under not in names for under in parted):
+        return None
+    joined, over = [], ""
+    for name, under in pairs:
+        over = name or (over if under else "")
+        joined.append(over if under == over else f"{over} {under}".strip())
+    return joined
+
+
+def _qualifies(word: str) -> bool:
+    return names_a_limit(word) or MEASURED.found_in(word) or PREVIOUS.found_in(word)
 
 
 def _has_ages_across(rows: Sequence[Sequence[Any]]) -> bool:

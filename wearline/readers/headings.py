@@ -166,7 +166,6 @@ REMARKS = Words(
     "note notes comment* remark* description inspector technician operator user by bemerkung* "
     "prufer inspecteur tecnico observac*"
 )
-TOTALS = Words("total totals grandtotal subtotal sum average mean summe gesamt")
 
 
 @lru_cache(maxsize=4096)

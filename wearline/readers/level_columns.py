@@ -66,7 +66,7 @@ def _rank(sample: Sample, paths: Paths, place: int) -> int:
         return rank
     if OTHER_QUANTITY.found_in(heading) or headings.rank(heading, "time") is not None:
         return _OTHER
-    if _says_measured(heading) and headings.is_only(heading, MEASURED, PRESENT, QUANTITY):
+    if _is_only_measured(heading):
         return _NAMED
     return _HINTED if rank is not None or MEASURED.found_in(heading) else _UNKNOWN
 
@@ -106,6 +106,8 @@ def _choose(layout: Layout, paths: Paths, ranks: dict[int, int]) -> None:
     def is_rival(place: int) -> bool:
         if ranks[place] == rank:
             return True
+        if not known and _may_be_nominal(sample, best, place):
+            return True
         trends = bool(paths.trend(place)) and not paths.is_counter(place)
         if ranks[place] == _NOT_A_READING or rank == _CERTAIN:
             return ranks[place] == _NAMED and trends and not trend
@@ -121,7 +123,10 @@ def _choose(layout: Layout, paths: Paths, ranks: dict[int, int]) -> None:
         alike = rank == _HINTED or headings.names_a_limit(sample.headings[place])
         return trends and (not trend or (alike and _similar(sample, best, place)))
 
-    if rivals := [place for place in left[1:] if is_rival(place)]:
+    rivals = [place for place in left[1:] if is_rival(place)]
+    if not known and headings.direction(heading) < 0 and not _says_measured(heading):
+        rivals += [place for place in layout.free() if _is_unreadable_reading(sample, place)]
+    if rivals:
         cause, found = "Several columns may hold the level.", [best, *rivals]
         if layout.assets() and len(found) > 2 and all(_similar(sample, best, p) for p in rivals):
             cause += " If they are points of which the worst governs, join them with +."
@@ -139,6 +144,28 @@ def _choose(layout: Layout, paths: Paths, ranks: dict[int, int]) -> None:
     if rank == _NOT_A_READING and (NOMINAL.found_in(heading) or LIMIT.found_in(heading)):
         raise layout.ask("level", f"{quote(heading)} is a limit rather than a reading.", [best])
     layout.take("level", [best], assumed=rank >= _UNKNOWN)
+
+
+def _may_be_nominal(sample: Sample, place: int, other: int) -> bool:
+    """Whether the other column is the one measured, though this one's heading is plainer."""
+    heading, rival = sample.headings[place], sample.headings[other]
+    if _says_measured(heading) or not _similar(sample, place, other, 10):
+        return False
+    if PREVIOUS.found_in(rival):  # a wall does not grow, so Last reading may be the latest
+        thinner = np.mean(sample.values(other) < 0.9 * sample.values(place)) > 0.5
+        return bool(thinner) and headings.direction(heading) < 0 and _says_measured(rival)
+    return _is_only_measured(rival)
+
+
+def _is_only_measured(heading: str) -> bool:
+    return _says_measured(heading) and headings.is_only(heading, MEASURED, PRESENT, QUANTITY)
+
+
+def _is_unreadable_reading(sample: Sample, place: int) -> bool:
+    """A column such as Measured that is empty, or holds only the like of n/a and <3.0."""
+    if sample.is_numeric(place) or sample.is_dated(place):
+        return False
+    return _is_only_measured(sample.headings[place])
 
 
 def _spread(layout: Layout, paths: Paths, ranks: dict[int, int]) -> bool:

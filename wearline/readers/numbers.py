@@ -65,9 +65,7 @@ class Numbers:
         self.shown: set[str] = set()
         self.doubtful: str | None = None
         self.has_whole = False
-        for cell in () if stated else cells:
-            if not isinstance(cell, str):
-                continue
+        for cell in () if stated else dict.fromkeys(c for c in cells if isinstance(c, str)):
             if cell.isdigit():
                 self.has_whole = self.has_whole or cell != "0"
             elif _SURELY_POINT.fullmatch(cell):

@@ -9,7 +9,7 @@ from wearline.readers import events, headings, meters, slips, visits
 from wearline.readers.cells import CellReader
 from wearline.readers.columns import find_columns
 from wearline.readers.draft import Draft
-from wearline.readers.header import as_text, find_header
+from wearline.readers.header import as_text, find_header, join_above, join_below
 from wearline.readers.layout import Layout
 from wearline.readers.models import ChoiceError, ReadOptions, Rows, quote
 from wearline.readers.names import Words, split_heading, words_of
@@ -52,8 +52,11 @@ class Sheet:
             else:
                 self.header_line, names = head[place][0], list(map(as_text, head[place][1]))
                 self._above = list(map(as_text, head[place - 1][1])) if place else []
-                if len(self._above) >= len(names) and sum(map(bool, self._above)) > 1:
-                    names = _complete(names, self._above)
+                below = head[first][1] if first < len(head) else ()
+                if joined := join_below(names, below):
+                    names, first = joined, first + 1
+                else:
+                    names = join_above(names, self._above)
             head = head[first:]
         if len(names) < 2:
             raise InputError(
@@ -100,7 +103,7 @@ class Sheet:
         if numeric and (scale := draft.result.time_scale) != 1:
             message = f"The times were multiplied by {scale:,.0f}, as their heading says."
             draft.warn("time_multiplied", message)
-        slips.leave_out_placeholders(draft)
+        slips.leave_out_placeholders(draft, storing)
         plain = split_heading(time)[0] in (("time",), ("t",)) or headings.rank(time, "time") is None
         slips.leave_out_negative_times(draft, is_age=not plain)
         if numeric and _is_since_last(time) and not meters.keeps_rising(draft):
@@ -140,11 +143,6 @@ class Sheet:
                 ("true", "false"),
             )
         return set()
-
-
-def _complete(names: list[str], above: list[str]) -> list[str]:
-    """In a header of two rows, a heading may stand in the upper one only."""
-    return [name or over for name, over in zip(names, above, strict=False)]
 
 
 def _is_since_last(heading: str) -> bool:

@@ -13,10 +13,12 @@ _FAR = 12
 """So many usual gaps make a time far from the others."""
 
 
-def leave_out_placeholders(draft: Draft) -> None:
+def leave_out_placeholders(draft: Draft, storing: bool) -> None:
     """Numbers such as -999 that stand for "not measured", unless the real levels come near them."""
     levels = {row.level for row in draft.rows if row.level is not None}
     suspects = {level for level in levels if level == -1 or is_placeholder(level)}
+    if storing:  # 99 may be a failure, which only the asset's plan can tell
+        suspects = {level for level in suspects if not 0 < level < 9999}
     others = levels - suspects
     low, high = min(others, default=0.0), max(others, default=0.0)
     size = max(high - low, abs(low), abs(high))

@@ -47,7 +47,7 @@ def number_points(draft: Draft) -> None:
     """For storing: different levels of one asset and time are points, and do not conflict."""
     rows, numbered = draft.rows, []
     for path in draft.paths():
-        if rows[path[0]].point or rows[path[0]].component:
+        if len(path) < 2 or rows[path[0]].point or rows[path[0]].component:
             continue
         worked = {draft.times[place] for place in path if rows[place].event}
         seen: dict[float, dict[float | None, int]] = {}
