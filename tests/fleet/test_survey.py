@@ -15,7 +15,7 @@ POLICY = {
 }
 
 
-def test_three_calls_date_every_pipe_and_the_true_model_states_true_risks(client):
+def test_three_calls_date_every_pipe_and_the_stated_risks_come_true(client):
     survey = Survey(pipes=300, visits=6)
     fit = ok(client.post("/fit?time_unit=year", content=survey.csv))
     model = {name: fit[name] for name in ("time_unit", "indicator", "degradation")}
@@ -32,8 +32,6 @@ def test_three_calls_date_every_pipe_and_the_true_model_states_true_risks(client
     }
     assert failed >= set((survey.wall <= survey.minimum).nonzero()[0])
 
-    ok(client.put(f"/plans/{plan}", json={"scenario": SCENARIO, "policy": POLICY}))
-    items = every(client, "/worklist", plan=plan, at=today, limit=300)
     running = [item for item in items if not item["corrective"]]
     for stated, until in (("failure_probability", None), ("risk_now", today)):
         risks = [item[stated] for item in running]

@@ -47,7 +47,8 @@ class Survey:
         self.csv = "\n".join(lines)
 
     def _wear(self, years):
-        return self._factor * self._rng.gamma(years * RATE**2 / VARIANCE, VARIANCE / RATE)
+        shape, count = years * RATE**2 / VARIANCE, len(self._factor)
+        return self._factor * self._rng.gamma(shape, VARIANCE / RATE, count)
 
     def failures(self, items, until=None):
         """How many of the worklist's running pipes fail before they are due, or before a date."""
