@@ -80,10 +80,15 @@ def test_one_component_left_to_fail_is_the_single_unit(process):
 def test_agrees_with_a_plain_simulation_on_a_time_grid():
     scenario = REAL_PAIR | {"lead_time": 1.5}  # long enough for critical visits to be counted
     found = briefly(scenario, POLICY, work=3_000_000)
-    for name, (value, error) in plain.simulate(scenario, POLICY, 16, 60, 3000).items():
+    half_widths = {
+        "cost_rate": found.error,
+        "availability": found.availability_error,
+        "failure_rate": found.failure_rate_error,
+        "critical_probability": found.critical_probability_upper - found.critical_probability,
+    }
+    for name, (value, error) in plain.simulate(scenario, POLICY, 16, 100, 3000).items():
         assert error < 0.03 * value
-        own_error = found.error / 2 if name == "cost_rate" else 0
-        allowed = 4 * np.hypot(error, own_error)
+        allowed = 4 * np.hypot(error, half_widths[name] / 2)
         assert getattr(found, name) == pytest.approx(value, abs=allowed), name
 
 
