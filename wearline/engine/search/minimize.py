@@ -14,6 +14,10 @@ Score = Callable[[Floats], float]
 
 REFUSED = 1e9
 """The score of a point that stands for nothing valid."""
+_ROUNDS = [(0.12, 10, 2e-4, 0.06), (0.06, 20, 1e-4, 0.03), (0.03, 40, 2e-5, 0.03)]
+"""A round's first step, evaluations a dimension, tolerance, and least gap between results."""
+_HOPE = 10.0
+"""How many times its last gain a local search may still make."""
 
 
 class Found(NamedTuple):
@@ -44,8 +48,8 @@ def descend(score: Score, start: Found, step: float, evaluations: int, tolerance
 
     def sloped_outside(point: Floats) -> float:
         # Clipping the simplex itself would flatten it against a face for good.
-        inside = np.clip(point, 0.0, 1.0)
-        return score(inside) + 0.1 * float(np.abs(point - inside).sum())
+        inside = np.minimum(np.maximum(point, 0.0), 1.0)
+        return score(inside) + 0.1 * sum(map(abs, (point - inside).tolist()))
 
     inward = np.diag(np.where(start.point > 0.5, -step, step))
     result = scipy.optimize.minimize(
@@ -65,29 +69,39 @@ def descend(score: Score, start: Found, step: float, evaluations: int, tolerance
 
 
 def explore(
-    score: Score, size: int, rng: np.random.Generator, thoroughness: float, progress: Progress
+    score: Score,
+    size: int,
+    rng: np.random.Generator,
+    thoroughness: float,
+    progress: Progress,
+    rough: Score | None = None,
+    rival: float = REFUSED,
 ) -> list[Found]:
     """The floors of the deepest valleys, best first.
 
-    Scatters points, starts from the best that lie apart, and keeps halving the field while the
-    searches get longer. `thoroughness`, near 1, scales the work.
+    Scatters points and starts from the best that lie apart. Each round drops the worse half of the
+    searches and lengthens the rest. `thoroughness`, near 1, scales the work. `rough`, a faster
+    score, guides the scatter and the first round. A search is given up once its progress shows
+    that it will not reach the best one, nor a `rival` score from elsewhere.
     """
     weight = min(size, 6) ** 2
     count = max(int(32 * weight * thoroughness), 24)
-    field = []
+    field, guide = [], rough or score
     for point in scatter(count, size, rng):
-        field.append(Found(score(point), point))
+        field.append(Found(guide(point), point))
         progress(0.2 * len(field) / count)
     starts = max(round(1.5 * weight * thoroughness), 3)
     field = distinct_best(field, starts, 0.2 if size > 1 else 0.1)
-    rounds = [(0.12, 10), (0.06, 20), (0.03, 40)] if size > 1 else [(2.0 / count, 12)]
-    for done, (step, evaluations) in enumerate(rounds):
-        for index, found in enumerate(field):
-            field[index] = descend(
-                score, found, step, evaluations * size, 2e-5 if size > 1 else 1e-3
-            )
+    rounds = _ROUNDS if size > 1 else [(2.0 / count, 12, 1e-3, 0.03)]
+    for done, (step, evaluations, tolerance, apart) in enumerate(rounds):
+        hopeful = []
+        for index, start in enumerate(field):
+            found = descend(guide, start, step, evaluations * size, tolerance)
+            if done != 1 or found.score - _HOPE * (start.score - found.score + 1e-3) < rival:
+                hopeful.append(Found(score(found.point), found.point) if done == 0 else found)
+                rival = min(rival, hopeful[-1].score)
             progress(0.2 + 0.8 * (done + (index + 1) / len(field)) / len(rounds))
-        field = distinct_best(field, max(len(field) // 2, 2), 0.03)
+        field, guide = distinct_best(hopeful, max(len(field) // 2, 2), apart), score
     return field
 
 

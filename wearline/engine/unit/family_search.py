@@ -40,6 +40,8 @@ _HARD_EFFORT = 2e5
 _SIMULATION_EFFORTS = (5e4, 3e5, 5e6)
 """In place of the coarse mesh and of each finer one."""
 _STIFFNESS = 200.0
+_FAR_WORSE = 0.07
+"""A form whose quick search ends this share above the best so far gets no thorough one."""
 
 
 class FamilySearch:
@@ -120,9 +122,8 @@ class FamilySearch:
         return abs(moved - self.score(self._fine, point)) > 1e-7
 
     def _best_valley(self) -> Floats:
-        score = partial(self.score, self._coarse)
-        field = explore(score, self._size, self._rng, self._thoroughness, self._stage(0.0, 0.6))
-        field = distinct_best([*field, *self._simpler_forms()], 6, 0.03)
+        field = self._explore({}, self._thoroughness, self._stage(0.0, 0.6))
+        field = distinct_best([*field, *self._simpler_forms(field[0].score)], 6, 0.03)
         self._choose_fine(field[0].point)
         scores = sorted((self.score(self._fine, point), k) for k, (_, point) in enumerate(field))
         margin = 0.03 if self._noisy else 4e-3
@@ -134,34 +135,53 @@ class FamilySearch:
         point = min(polished, key=partial(self.score, self._fine + self._noisy))
         return self._polish(point) if self._noisy else point
 
-    def _simpler_forms(self) -> list[Found]:
+    def _simpler_forms(self, rival: float) -> list[Found]:
         """Never repairing and never inspecting are landscapes apart, on faces of the cube."""
         dimensions = list(enumerate(axis.dimension for axis in self._space.axes))
         unrepaired = {k: 0 for k, dimension in dimensions if dimension.allows_repair}
         uninspected = {k: d.ends_inspection for k, d in dimensions if d.ends_inspection is not None}
-        found = self._on_face(unrepaired, 3.0) + self._on_face(uninspected, 0.4)
+        found = self._on_face(unrepaired, 3.0, rival) + self._on_face(uninspected, 0.4, rival)
         if unrepaired and uninspected:
-            found += self._on_face(unrepaired | uninspected, 1.0)
+            found += self._on_face(unrepaired | uninspected, 1.0, rival)
         return found
 
-    def _on_face(self, ends: Mapping[int, int], effort: float) -> list[Found]:
+    def _on_face(self, ends: Mapping[int, int], effort: float, rival: float) -> list[Found]:
         if len(ends) in (0, self._size):
             return []
-        free = [k for k in range(self._size) if k not in ends]
+        thoroughness = min(effort * self._thoroughness, 0.3 if self._noisy else 1.5)
+        progress, glance = self._stage(0.6, 0.7), []
+        if thoroughness > 0.8 and not self._goal.limits:
+            glance = self._explore(ends, 0.3, progress)
+            if glance[0].score > rival + _FAR_WORSE:
+                return glance[:1]
+        return [*self._explore(ends, thoroughness, progress, rival)[:2], *glance[:1]]
+
+    def _explore(
+        self,
+        ends: Mapping[int, int],
+        thoroughness: float,
+        progress: Progress,
+        rival: float = REFUSED,
+    ) -> list[Found]:
+        """The deepest valleys, with the coordinates in `ends` held."""
+        free = np.array([k for k in range(self._size) if k not in ends])
+        held = np.array([ends.get(k, 0) for k in range(self._size)], dtype=float)
 
         def whole(rest: Floats) -> Floats:
-            point = np.array([ends.get(k, 0) for k in range(self._size)], dtype=float)
+            point = held.copy()
             point[free] = rest
             return point
 
+        def score(refinement: int, rest: Floats) -> float:
+            return self.score(refinement, whole(rest))
+
+        # A limit's penalty would magnify the error of a coarser mesh.
+        is_screened = free.size > 1 and not (self._noisy or self._goal.limits)
+        rough = partial(score, self._coarse - 1) if is_screened else None
         field = explore(
-            lambda rest: self.score(self._coarse, whole(rest)),
-            len(free),
-            self._rng,
-            min(effort * self._thoroughness, 0.3 if self._noisy else 1.5),
-            self._stage(0.6, 0.7),
+            partial(score, self._coarse), free.size, self._rng, thoroughness, progress, rough, rival
         )
-        return [Found(found.score, whole(found.point)) for found in field[:2]]
+        return [Found(found.score, whole(found.point)) for found in field]
 
     def _choose_fine(self, point: Floats) -> None:
         """Refine until the mesh is too fine to mislead near `point`, or too slow."""
@@ -255,11 +275,11 @@ class FamilySearch:
         if not self._noisy and not self._lacks_solver(rule):
             fine, effort = self._solve(rule, refinement)
             if effort < math.inf:
-                return self._prices.figures(
-                    numeric.extrapolate(self._solve(rule, refinement - 1)[0], fine)
-                )
+                if refinement:
+                    fine = numeric.extrapolate(self._solve(rule, refinement - 1)[0], fine)
+                return self._prices.figures(fine)
         rng = np.random.Generator(np.random.SFC64([self._seed, refinement, draw]))
-        effort = _SIMULATION_EFFORTS[min(refinement - self._coarse, 2)]
+        effort = _SIMULATION_EFFORTS[min(max(refinement - self._coarse, 0), 2)]
         tallies, _ = simulate_tallies(self._asset.unit, rule, rng, effort, 1)
         return self._prices.figures(tallies[0])
 

@@ -1,7 +1,8 @@
 """Meshes over the present and the previous wear, with a pair of nodes astride each jump in a rule.
 
 Between jumps, every long-run amount is a continuous function of the wear. In the present wear it is
-steepest just below a jump, where cells are therefore smallest. Each refinement halves every cell.
+steepest just below a jump, where cells are therefore smallest. Each cell of the coarsest mesh
+is split into `parts` cells.
 The present wear is meshed as steady wear, and the previous wear as real wear.
 """
 
@@ -52,14 +53,14 @@ def _insert(breaks: Floats, count: int, value: float) -> int:
 
 
 @kernel
-def _fill(breaks: Floats, per_length: float, least: float, graded: bool, refinement: int) -> Floats:
+def _fill(breaks: Floats, per_length: float, least: float, graded: bool, parts: int) -> Floats:
     """Nodes from the first break to the last. `least` gives short stretches more cells."""
     counts = np.empty(breaks.size - 1)
     total = 1
     for k in range(counts.size):
         length = breaks[k + 1] - breaks[k]
         cells = max(min(per_length, MAX_DENSITY) * length, least * math.sqrt(length))
-        counts[k] = math.ceil(cells) << refinement if length > 1e3 * _GAP else 1
+        counts[k] = math.ceil(cells) * parts if length > 1e3 * _GAP else 1
         total += int(counts[k]) + 1
     nodes = np.empty(total)
     at = 0
@@ -75,7 +76,7 @@ def _fill(breaks: Floats, per_length: float, least: float, graded: bool, refinem
 
 
 @kernel
-def wear_mesh(unit: Unit, rule: Rule, law: Law, previous: float, refinement: int) -> Floats:
+def wear_mesh(unit: Unit, rule: Rule, law: Law, previous: float, parts: int) -> Floats:
     """Nodes from `previous` to failure. The last one, at failure, holds no state."""
     breaks = np.empty(rule.edges.size + 6)
     breaks[0], breaks[1] = steady_wear(unit.curve, previous), 1.0
@@ -100,7 +101,7 @@ def wear_mesh(unit: Unit, rule: Rule, law: Law, previous: float, refinement: int
         limit = (rule.repair_limit - rule.previous_weight * previous) / rule.wear_weight
         count = _insert(breaks, count, steady_wear(unit.curve, limit))
     few = count <= _MANY
-    return _fill(breaks[:count], density(unit), 4.0 * few, few, refinement)
+    return _fill(breaks[:count], density(unit), 4.0 * few, few, parts)
 
 
 @kernel_on_views
@@ -117,7 +118,7 @@ def _clauses(unit: Unit, rule: Rule, life: Floats, previous: float) -> int:
 
 
 @kernel
-def previous_mesh(unit: Unit, rule: Rule, top: float, refinement: int) -> Floats:
+def previous_mesh(unit: Unit, rule: Rule, top: float, parts: int) -> Floats:
     """Nodes for the wear left by a repair, from new to `top`. The last one holds no state."""
     edges = rule.rows if rule.rows.size else rule.edges
     breaks = np.empty(edges.size + _SCAN + 2)
@@ -140,4 +141,4 @@ def previous_mesh(unit: Unit, rule: Rule, top: float, refinement: int) -> Floats
             count = _insert(breaks, count, end)
             clauses = _clauses(unit, rule, life, end)
         start = end
-    return _fill(breaks[:count], 0.4 * density(unit), 4.0 * (count <= _MANY), False, refinement)
+    return _fill(breaks[:count], 0.4 * density(unit), 4.0 * (count <= _MANY), False, parts)

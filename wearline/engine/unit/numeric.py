@@ -38,7 +38,7 @@ _MOST_AGEING_INSPECTIONS = 300
 
 
 def inspection_intervals(rule: Rule) -> Floats:
-    return np.extract(rule.cells[:, :, STEP] == INSPECT, rule.cells[:, :, DELAY])
+    return np.asarray(rule.cells[:, :, DELAY][rule.cells[:, :, STEP] == INSPECT])
 
 
 def _real_wear_lacking(unit: Unit, rule: Rule, prices: Prices) -> str | None:
@@ -90,13 +90,42 @@ def solve(
         alarm = min(steady_wear(unit.curve, rule.edges[0]), 1.0)
         tally, effort = alarm_tally(law_after(unit, 0.0), alarm, rule.response, refinement)
     else:
-        tally, effort = long_run_tally(tuple(unit), tuple(rule), refinement, budget)
+        tally, effort = long_run_tally(
+            tuple(unit), tuple(rule), (refinement, 1 << refinement), budget
+        )
     return tally if effort == math.inf else prices.per_time(tally), effort
 
 
-def extrapolate(coarse: Floats, fine: Floats) -> Floats:
-    """Richardson's step for an error of second order, kept from turning a rare event negative."""
-    return np.maximum(fine + (fine - coarse) / 3.0, 0.25 * fine)
+def extrapolate(coarse: Floats, fine: Floats, ratio: float = 2.0) -> Floats:
+    """Richardson's step for an error of second order, kept from turning a rare event negative.
+
+    The coarse cells are `ratio` times as wide as the fine ones.
+    """
+    return np.maximum(fine + (fine - coarse) / (ratio * ratio - 1.0), 0.25 * fine)
+
+
+def _is_even(unit: Unit, rule: Rule) -> bool:
+    """Whether the error falls evenly with the cells' width.
+
+    It does not where a quadrature shares in it, or where the wear is so regular that visits find it
+    in separate peaks.
+    """
+    return not is_monitored(rule) and unit.worn_wear >= 1.0 and density(unit) <= 10.0
+
+
+def _drift_midway(
+    unit: Unit, rule: Rule, prices: Prices, refinement: int, coarse: Floats, fine: Floats
+) -> Floats:
+    """How far the extrapolated figures may still move, by a mesh between the last two.
+
+    It takes a tenth of the work of the next finer mesh, and leaves the coarsest one out of the
+    error. Under convergence of first order, 2.5 times the gap between its two extrapolations
+    would remain.
+    """
+    fineness = refinement, 3 << (refinement - 2)
+    middle = prices.per_time(long_run_tally(tuple(unit), tuple(rule), fineness, _BUDGET)[0])
+    gap = extrapolate(middle, fine, 4 / 3) - extrapolate(coarse, middle, 3 / 2)
+    return 2.5 * np.abs(prices.amounts @ gap)
 
 
 def estimate(
@@ -116,19 +145,27 @@ def estimate(
         best = prices.per_time(extrapolate(coarse, fine))
         figures = prices.amounts @ best
         change = np.abs(prices.amounts @ (fine - coarse))
-        if earlier is None:
-            errors = 2.0 * change
-        else:
-            # The first term covers convergence as slow as first order. The second guards against
-            # two extrapolations that agree by chance.
-            errors = 2.0 * np.abs(figures - prices.amounts @ earlier.tally) + 0.15 * change
-        errors += _QUADRATURE_ERROR * figures
         replacements = best[PREVENTIVE] + best[CORRECTIVE]
-        errors[2] += 1e-11 * replacements  # the solver drops rarer paths
-        result = TallyEstimate(best, Figures(*errors.tolist()))
         # The failure rate converges last, and counts for little once it is very rare.
         sizes = figures[0], figures[1], 2.0 * max(figures[2], 1e-3 * replacements)
-        settled = (errors <= tolerance * np.array(sizes)).all()
+        allowed = tolerance * np.array(sizes)
+        errors = _QUADRATURE_ERROR * figures
+        errors[2] += 1e-11 * replacements  # the solver drops rarer paths
+        drift = change
+        if earlier is not None:
+            # This term guards against two extrapolations that agree by chance. The drift covers
+            # convergence as slow as first order.
+            errors += 0.15 * change
+            drift = np.abs(figures - prices.amounts @ earlier.tally)
+            # A midway mesh can agree by chance too, so a quarter of the drift always stays.
+            is_near = (errors + 0.5 * drift <= allowed).all()
+            if is_near and (errors + 2.0 * drift > allowed).any() and _is_even(unit, rule):
+                midway = _drift_midway(unit, rule, prices, refinement, coarse, fine)
+                if (errors + 2.0 * midway <= allowed).all():
+                    drift = np.maximum(midway, 0.25 * drift)
+        errors += 2.0 * drift
+        result = TallyEstimate(best, Figures(*errors.tolist()))
+        settled = (errors <= allowed).all()
         if (settled and (earlier is not None or effort > 1e5)) or (
             effort * effort > _BUDGET * earlier_effort
         ):

@@ -1,6 +1,7 @@
 """The policies of one family as points of a unit cube, under the request's fixed and bounds."""
 
 import math
+from bisect import bisect
 from collections.abc import Mapping
 from difflib import get_close_matches
 from typing import Any
@@ -20,13 +21,21 @@ _LEVELS = "inspection_levels"
 
 # Most of the cube goes to the values that are usually best, yet the ends reach very far.
 _DELAY_PLACES = [-1.0, 0.0, 0.06, 0.22, 0.55, 0.9, 0.96, 1.0, 2.0]
-_LOG_LIVES = np.log([1e-70, 1e-5, 5e-3, 0.05, 0.3, 1.3, 6.0, 1e4, 1e70])
+_LOG_LIVES = np.log([1e-70, 1e-5, 5e-3, 0.05, 0.3, 1.3, 6.0, 1e4, 1e70]).tolist()
 _CHANCE_PLACES = [-1.0, 0.0, 0.08, 0.25, 0.8, 0.92, 1.0, 2.0]
 _LOG_ODDS = [-100.0, -14.0, -2.5, 0.0, 5.5, 10.0, 21.0, 100.0]
 _RISK_PLACES = [-1.0, 0.0, 0.12, 0.85, 0.94, 1.0, 2.0]
 _RISK_LOG_ODDS = [-100.0, -21.0, -11.5, -2.5, 1.0, 14.0, 100.0]
 ODDS = {"chance": (_CHANCE_PLACES, _LOG_ODDS), "risk": (_RISK_PLACES, _RISK_LOG_ODDS)}
 OPEN_ENDED = ("delay", *ODDS)
+
+
+def _between(x: float, xs: list[float], ys: list[float]) -> float:
+    """`np.interp` for one number, for which NumPy takes ten times as long."""
+    if not xs[0] < x < xs[-1]:
+        return ys[0] if x <= xs[0] else ys[-1]
+    k = bisect(xs, x) - 1
+    return (ys[k + 1] - ys[k]) / (xs[k + 1] - xs[k]) * (x - xs[k]) + ys[k]
 
 
 class Axis:
@@ -41,10 +50,10 @@ class Axis:
         match self.dimension.kind:
             case "delay":
                 lives = math.log((value + self._offset) / self._life)
-                return float(np.interp(lives, _LOG_LIVES, _DELAY_PLACES))
+                return _between(lives, _LOG_LIVES, _DELAY_PLACES)
             case "chance" | "risk":
                 places, log_odds = ODDS[self.dimension.kind]
-                return float(np.interp(math.log(value / (1 - value)), log_odds, places))
+                return _between(math.log(value / (1 - value)), log_odds, places)
             case "square":
                 return value * value
         return value
@@ -55,10 +64,10 @@ class Axis:
             return start if share <= 0.0 else end
         place = self._low + (self._high - self._low) * share
         if kind == "delay":
-            lives = math.exp(np.interp(place, _DELAY_PLACES, _LOG_LIVES))
+            lives = math.exp(_between(place, _DELAY_PLACES, _LOG_LIVES))
             place = self._life * lives - self._offset
         elif kind in ODDS:
-            place = 1.0 / (1.0 + math.exp(-np.interp(place, *ODDS[kind])))
+            place = 1.0 / (1.0 + math.exp(-_between(place, *ODDS[kind])))
         elif kind == "square":
             place = math.sqrt(place)
         return min(max(place, min(start, end)), max(start, end))

@@ -31,10 +31,13 @@ from wearline.engine.wear.scaled import Unit, law_after
 
 _RARE = 1e-13
 
+Fineness = tuple[int, int]
+"""The refinement of the quadratures, and the parts into which each coarse cell is split."""
+
 
 @kernel
 def _until_maintenance(
-    unit: Unit, rule: Rule, previous: float, refinement: int, budget: float, tally: Floats
+    unit: Unit, rule: Rule, previous: float, fineness: Fineness, budget: float, tally: Floats
 ) -> tuple[Floats, Floats, float]:
     """Tally the time from one maintenance to the start of the next.
 
@@ -42,7 +45,8 @@ def _until_maintenance(
     Under ageing shocks each pass is one inspection later; all intervals must then be equal.
     """
     law = law_after(unit, previous)
-    nodes = wear_mesh(unit, rule, law, previous, refinement)
+    refinement, parts = fineness
+    nodes = wear_mesh(unit, rule, law, previous, parts)
     found, due, shares = np.zeros(nodes.size), np.zeros(nodes.size), np.zeros(nodes.size)
     found[0] = 1.0
     life = np.empty((1, 4))
@@ -101,7 +105,7 @@ def _cycle(
     unit: Unit,
     rule: Rule,
     previous: float,
-    refinement: int,
+    fineness: Fineness,
     budget: float,
     states: Floats,
     shares: Floats,
@@ -111,7 +115,7 @@ def _cycle(
     Adds to `shares` the chance that a partial repair leaves the wear at each of `states`.
     """
     tally = np.zeros(TALLY_SIZE)
-    nodes, due, effort = _until_maintenance(unit, rule, previous, refinement, budget, tally)
+    nodes, due, effort = _until_maintenance(unit, rule, previous, fineness, budget, tally)
     removed = unit.repair_beta / (unit.repair_alpha + unit.repair_beta)
     for j in range(nodes.size - 1):
         mass, wear = due[j], real_wear(unit.curve, nodes[j]) if j else previous
@@ -131,7 +135,7 @@ def _cycle(
 
 @kernel
 def long_run_tally(
-    unit_fields: Any, rule_fields: Any, refinement: int, budget: float
+    unit_fields: Any, rule_fields: Any, fineness: Fineness, budget: float
 ) -> tuple[Floats, float]:
     """A multiple of the mean tally from one replacement to the next, and the effort spent.
 
@@ -140,7 +144,7 @@ def long_run_tally(
     """
     unit, rule = Unit(*unit_fields), Rule(*rule_fields)
     to_level = rule.restart >= 0.0
-    states = previous_mesh(unit, rule, max(rule.restart, 1e-9) if to_level else 1.0, refinement)
+    states = previous_mesh(unit, rule, max(rule.restart, 1e-9) if to_level else 1.0, fineness[1])
     weights, shares = np.zeros(states.size), np.zeros(states.size)
     weights[0] = 1.0
     total, effort = np.zeros(TALLY_SIZE), 0.0
@@ -151,7 +155,7 @@ def long_run_tally(
             weight = 0.5 * (states[k + 1] - states[max(k - 1, 0)]) / states[-1]
         elif weight < _RARE:
             continue
-        tally, spent = _cycle(unit, rule, states[k], refinement, budget - effort, states, shares)
+        tally, spent = _cycle(unit, rule, states[k], fineness, budget - effort, states, shares)
         effort += spent
         if effort > budget:
             return tally, math.inf

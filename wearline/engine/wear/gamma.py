@@ -19,6 +19,10 @@ _U = np.arange(-26.0, 60.0, _STEP)
 _DECAY = 1.0 + np.exp(_U)
 _FIRST = _STEP * np.exp(_U) / _DECAY / (_U**2 + math.pi**2)
 _SECOND = _FIRST * _U / (_U**2 + math.pi**2)
+# The first nodes decay almost alike, so a power series in z sums them.
+_ALIKE = 55
+_POWERS = np.array([(1.0 - _DECAY[:_ALIKE]) ** n / math.factorial(n) for n in range(7)])
+_FIRST_SERIES, _SECOND_SERIES = _POWERS @ _FIRST[:_ALIKE], _POWERS @ _SECOND[:_ALIKE]
 
 
 @kernel
@@ -118,7 +122,11 @@ def life_moments(z: float) -> tuple[float, float]:
     0 gives the polynomial terms, and the branch cut the two integrals summed here.
     """
     first = second = 0.0
-    for k in range(_U.size):
+    if z <= 32.0:
+        for n in range(len(_POWERS) - 1, -1, -1):
+            first, second = first * z + _FIRST_SERIES[n], second * z + _SECOND_SERIES[n]
+        first, second = first * math.exp(-z), second * math.exp(-z)
+    for k in range(_ALIKE, _U.size):
         exponent = z * _DECAY[k]
         if exponent > 32.0:
             break
