@@ -176,6 +176,11 @@ def test_times_across_the_top(heading, last):
     assert found.history.time.max() == last
 
 
+def test_a_note_beside_pairs_of_columns_is_not_the_asset():
+    rows = (f"{k},{WEAR[0, k]},{k + 0.5},{WEAR[1, k]},seen" for k in range(9))
+    assert_levels(read("\n".join(["A,,B,,", "Cycles,Wear,Cycles,Wear,Extra", *rows])), WEAR[:2])
+
+
 def change(a, k, w):
     return f"C{a}", day(k), w - WEAR[a, max(k - 1, 0)]
 

@@ -185,9 +185,18 @@ def _pairs(layout: Layout, above: Sequence[str]) -> bool:
         once = bool(assets) and sample.groups(assets).max() + 1 == sample.size
         if layout.storing or not once:
             return False
+    over = [next(filter(None, above[block[0] : block[-1] + 1]), "") for block in places]
+    # Beside whole histories, text under an unknown heading is a note and does not name the asset.
+    if all(_rises(sample, time) for time in times) and sample.size > 3:
+        assets = [
+            place
+            for place in assets
+            if headings.rank(names[place], "asset") is not None
+            or (not all(over) and len(sample.distinct(place)) == sample.size)
+        ]
     inner = any(_names_assets(sample, place) for place in places[0])
     layout.blocks = Blocks(
-        places, _labels(sample, places, above), None if assets or inner else "asset"
+        places, _labels(sample, places, over), None if assets or inner else "asset"
     )
     return True
 
@@ -217,9 +226,8 @@ def _correspond(sample: Sample, times: Sequence[int], places: Sequence[int]) -> 
     return own == of_times or not any(own)
 
 
-def _labels(sample: Sample, places: list[list[int]], above: Sequence[str]) -> list[str]:
+def _labels(sample: Sample, places: list[list[int]], over: list[str]) -> list[str]:
     """The assets' names: from the row above, from the headings, or else by number."""
-    over = [next(filter(None, above[block[0] : block[-1] + 1]), "") for block in places]
     options = [over]
     for column in zip(*places, strict=True):
         texts = [re.split(r"[\s_]+", sample.headings[place]) for place in column]
