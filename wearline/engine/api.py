@@ -3,6 +3,7 @@
 from functools import partial
 
 from wearline.engine.decider import Decider, system_reading, unit_reading
+from wearline.engine.errors import InputError
 from wearline.engine.fitting import fit as fitting
 from wearline.engine.jit import CACHE_DIRECTORY
 from wearline.engine.models.decisions import RemainingLife
@@ -52,8 +53,10 @@ _COMPILED = CACHE_DIRECTORY / "compiled"
 def remaining_life(request: RulRequest) -> RemainingLife:
     scenario, reading = request.scenario, request.reading
     if isinstance(scenario, SystemScenario):
+        if request.band_times:
+            raise InputError("band_times", "This works only for a single unit.")
         return systems.remaining_life(System(scenario), system_reading(reading), request.times)
-    return life.remaining_life(scenario, unit_reading(reading), request.times)
+    return life.remaining_life(scenario, unit_reading(reading), request.times, request.band_times)
 
 
 def evaluate(request: EvaluateRequest) -> Evaluation:

@@ -54,6 +54,8 @@ class RulRequest(ScenarioRequest):
     """What is known about the unit now."""
     times: list[NonNegative] | None = Field(None, max_length=MAX_TIMES, examples=[[365, 730]])
     """Times from now at which to give the survival. Default: along the whole curve."""
+    band_times: list[NonNegative] | None = Field(None, max_length=200, examples=[[0, 365, 730]])
+    """For a single unit: times from now at which to give the range of its level."""
 
 
 class EvaluateRequest(PolicyRequest):

@@ -151,6 +151,19 @@ class Survival(Model):
     """The chance that the failure level is not reached by then."""
 
 
+class LevelRange(Model):
+    """Where the true level will lie, with no work done. It stops at the failure level."""
+
+    time: float
+    """From now."""
+    low: float
+    """The level's 5% quantile."""
+    median: float
+    """Its median."""
+    high: float
+    """Its 95% quantile."""
+
+
 class RemainingLife(Life, Result):
     """The distribution of the remaining useful life."""
 
@@ -158,6 +171,8 @@ class RemainingLife(Life, Result):
     """For each chance of having failed, the time by which it is reached."""
     survival: list[Survival]
     """At the requested times, or along the whole curve."""
+    band: list[LevelRange] | None = Field(None, exclude_if=is_absent)
+    """At each of band_times. Absent without them, and for a failed unit."""
     estimate: Estimate | None = None
     """The unit's level and rate; null for a failed unit."""
 

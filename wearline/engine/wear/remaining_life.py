@@ -8,6 +8,7 @@ from wearline.engine.models.decisions import Estimate, Reading, RemainingLife, S
 from wearline.engine.scenario import Scenario
 from wearline.engine.schema import Notice
 from wearline.engine.wear import mixture
+from wearline.engine.wear.band import level_band
 from wearline.engine.wear.estimate import believed, doubts, estimate_fields
 from wearline.engine.wear.learner import Learner
 from wearline.engine.wear.limits import with_limits
@@ -18,7 +19,10 @@ _CURVE_POINTS = 100
 
 
 def remaining_life(
-    scenario: Scenario, reading: Reading, times: Sequence[float] | None
+    scenario: Scenario,
+    reading: Reading,
+    times: Sequence[float] | None,
+    band_times: Sequence[float] | None = None,
 ) -> RemainingLife:
     asset = ScaledAsset(with_limits(scenario, reading.new_level, reading.failure_level))
     unit, scale = asset.unit, asset.time_scale
@@ -62,6 +66,7 @@ def remaining_life(
             Survival(time=time, probability=mixture.survival_at(unit.kind, life, time / scale))
             for time in times
         ],
+        band=level_band(asset, known.memory, band_times) if known and band_times else None,
         estimate=estimate,
         warnings=warnings,
     )
