@@ -114,6 +114,23 @@ def test_decide_takes_a_plan(client):
         assert refused(client.post("/decide/batch", json=body | {"readings": []})) == field
 
 
+def test_a_job_s_plan_is_tried_on_a_round_before_it_is_saved(server, client):
+    job = server.submit("/compare", {"scenario": SCENARIO, "families": ["time_based", "periodic"]})
+    server.result(job)
+    name, source = uuid.uuid4().hex, {"job": job, "family": "periodic", "clock": "meter"}
+    rows = {
+        "readings": [{"asset": name, "time": time, "level": 12 - time / 900} for time in (0, 900)]
+    }
+    tried = ok(client.post("/readings", params=source | {"dry_run": True}, json=rows))
+    assert client.get(f"/assets/{name}").status_code == 404
+    assert refused(client.post("/readings", params=source, json=rows)) == "job"
+    assert refused(client.post("/readings", params={"clock": "meter"}, json=rows)) == "clock"
+    ok(client.put(f"/plans/{name}", json=source))
+    [stored] = ok(client.post("/readings", params={"plan": name}, json=rows))["assets"]
+    assert tried["assets"][0]["step"] == stored["step"]
+    assert stored["step"]["due_meter"] > 900
+
+
 def test_a_plan_is_made_from_a_job(server, client):
     job = server.submit("/compare", {"scenario": SCENARIO, "families": ["time_based", "periodic"]})
     best, second = server.result(job)["ranking"]

@@ -14,7 +14,7 @@ from wearline.engine.tracking.slips import worse_point
 from wearline.fleet import admitting
 from wearline.fleet.account import Account, Numbered, written
 from wearline.fleet.admitting import Entry
-from wearline.fleet.catalog import Catalog
+from wearline.fleet.catalog import Catalog, CompiledPlan
 from wearline.fleet.errors import ConflictError, FleetError
 from wearline.fleet.ledger import Ledger, no_asset, transact
 from wearline.store import events
@@ -50,14 +50,17 @@ def record(
     catalog: Catalog,
     entries: Sequence[Entry],
     *,
-    plan: str | None = None,
+    plan: str | CompiledPlan | None = None,
     time_zone: str | None = None,
     dry_run: bool = False,
 ) -> Recorded:
-    """In one transaction. Unknown assets are registered under `plan`, with `time_zone`."""
+    """In one transaction. Unknown assets are registered under `plan`, with `time_zone`.
+
+    In a dry run, `plan` may be one that is not saved.
+    """
 
     def work(ledger: Ledger) -> Recorded:
-        for_new = None if plan is None else ledger.hold_plan(plan)
+        for_new = ledger.hold_plan(plan) if isinstance(plan, str) else plan
         accounts = ledger.open({entry.asset for entry in entries})
         by_asset: dict[str, dict[int, Entry]] = defaultdict(dict)
         for index, entry in enumerate(entries):

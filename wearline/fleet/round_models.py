@@ -1,9 +1,12 @@
 """What the route of rounds takes and gives."""
 
-from pydantic import Field
+from typing import Self
 
+from pydantic import Field, model_validator
+
+from wearline.engine.errors import InputError
 from wearline.engine.schema import Model, Result
-from wearline.engine.tracking.clock import ZoneName
+from wearline.engine.tracking.clock import ClockKind, ZoneName
 from wearline.fleet.changes import NextStep
 from wearline.fleet.models import AssetDecision, DryRunQuery
 from wearline.fleet.names import Name
@@ -16,6 +19,23 @@ class RoundQuery(ReadOptions, DryRunQuery):
     """Register unknown assets under this plan. Known ones keep theirs."""
     time_zone: ZoneName | None = Field(None, examples=["Europe/Oslo"])
     """The time zone of the assets that are registered. Default: UTC."""
+    job: Name | None = Field(None, examples=["6f1c0e5a9b7d4c3e8a2f5d6b1c9e0a47"])
+    """In a dry run, in place of plan: try the plan that this job would give, before it is saved."""
+    family: Name | None = Field(None, examples=["risk_based"])
+    """With job: as when saving a plan."""
+    clock: ClockKind | None = Field(None, examples=["calendar"])
+    """With job: as when saving a plan."""
+
+    @model_validator(mode="after")
+    def _job_is_only_tried(self) -> Self:
+        if self.job and (self.plan or not self.dry_run):
+            raise InputError(
+                "job", "This goes only with dry_run, in place of plan. To record, save the plan."
+            )
+        for field in ("family", "clock"):
+            if getattr(self, field) and not self.job:
+                raise InputError(field, "This goes only with job. A saved plan has its own.")
+        return self
 
     def read_options(self) -> ReadOptions:
         return ReadOptions(**self.model_dump(include=set(ReadOptions.model_fields)))

@@ -8,8 +8,10 @@ from typing import Any, get_args
 from pydantic_core import from_json, to_json
 
 from wearline.engine.errors import InputError
+from wearline.engine.requests import PolicyRequest
 from wearline.engine.schema import Notice
 from wearline.engine.tracking.clock import read_date
+from wearline.fleet import evidence
 from wearline.fleet.account import Account
 from wearline.fleet.admitting import is_future
 from wearline.fleet.assets import Json
@@ -27,6 +29,9 @@ _ROWS_A_TURN = 1000
 
 
 def plan_for_new(catalog: Catalog, query: RoundQuery) -> CompiledPlan | None:
+    if query.job:
+        parts, _, _ = evidence.from_job(catalog.database, query.job, query.family)
+        return CompiledPlan(query.job, 0, PolicyRequest.model_validate(parts), query.clock)
     try:
         return None if query.plan is None else catalog.find(query.plan)
     except FleetError as error:
@@ -52,6 +57,7 @@ def record_round(
     assets: dict[str, Json] = {}
     with_new_limits: set[str] = set()
     options = query.model_dump(include={"plan", "time_zone", "dry_run"})
+    options |= {"plan": plan} if query.job else {}
     for turn in in_turns(catalog.database, _turns(entries_of(catalog, sent, plan), query.dry_run)):
         recorded = record(catalog, [entry for entry, _ in turn], **options)
         for (_, indices), outcome in zip(turn, recorded.outcomes, strict=True):
