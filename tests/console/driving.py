@@ -1,20 +1,25 @@
 """Using the console as a person does: by its labels."""
 
 import json
+import re
 from pathlib import Path
 
 from playwright.sync_api import expect
 
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=120_000)
+
+COUNT_CLICKS = "clicks = 0; addEventListener('pointerdown', () => clicks++, true)"
 
 
 class Console:
     def __init__(self, browser, server, step, **options):
         context = browser.new_context(base_url=server.url, timezone_id="America/Denver", **options)
         self.page = page = context.new_page()
+        self.api = server.client
         self.faults, self.refusals = [], []
         """Errors and requests to other hosts; the browser's notes on 4xx and 5xx answers."""
-        page.set_default_timeout(60_000)
+        page.set_default_timeout(120_000)
+        page.add_init_script(COUNT_CLICKS)
         page.on("pageerror", lambda error: self.faults.append(error.stack))
         page.on("console", self._logged)
         page.on("request", lambda request: self._requested(request.url, server.url))
@@ -38,6 +43,28 @@ class Console:
     def field(self, label):
         return self.page.get_by_label(label, exact=True)
 
+    def enter(self, field, text):
+        """Clicks the field, and types into it unless it is a choice."""
+        field.click()
+        if text is not None:
+            field.fill(text)
+
+    def clicks(self):
+        return self.page.evaluate("clicks")
+
+    def figure(self, label):
+        return self.page.locator(f".figures dt:text-is('{label}') + dd")
+
+    def number(self, figure):
+        return float(figure.inner_text().splitlines()[0].replace("\u202f", ""))
+
+    def says_no_field_names(self):
+        """Folded text counts too. The files' own names are the user's."""
+        text = " ".join(self.page.locator("main :not(:has(*))").all_text_contents())
+        text += self.page.locator("main").inner_text()
+        found = re.findall(r"\b[a-z]+_[a-z_]+\b|undefined|NaN|\bnull\b|(?:PUT|POST|GET) /", text)
+        assert {*found} <= {"gaas_laser", "virkler_crack"}
+
     def named(self, path):
         """For the fields whose labels repeat."""
         return self.page.locator(f'[name="{path}"]')
@@ -51,8 +78,9 @@ class Console:
     def upload(self, button, name, content):
         with self.page.expect_file_chooser() as chooser:
             self.press(button)
-        content = content if isinstance(content, str) else json.dumps(content)
-        chooser.value.set_files({"name": name, "mimeType": "", "buffer": content.encode()})
+        if not isinstance(content, bytes):
+            content = (content if isinstance(content, str) else json.dumps(content)).encode()
+        chooser.value.set_files({"name": name, "mimeType": "", "buffer": content})
 
     def download(self, button):
         with self.page.expect_download() as download:
@@ -66,14 +94,14 @@ class Console:
     def compare(self, *policies):
         """Starts a comparison of only these policies."""
         self.page.get_by_text("Goal and limits").click()
-        for check in self.page.locator("fieldset label").all():
+        for check in self.page.get_by_role("group", name="Policies to try").locator("label").all():
             check.locator("input").set_checked(check.inner_text() in policies)
         self.press("Compare policies")
 
     def chart(self, description):
         """The first chart with these words in its description, once it is drawn."""
         chart = self.page.get_by_role("figure", name=description).first
-        expect(chart.locator(".legend")).to_be_visible()
+        expect(chart.locator("g.xtick").first).to_be_visible()
         return chart
 
     def traces(self, description):

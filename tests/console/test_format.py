@@ -4,17 +4,38 @@ import pytest
 
 pytestmark = pytest.mark.slow
 
+LASER = {
+    "time_unit": "hour",
+    "indicator": {"failure_level": 10},
+    "degradation": {"mean_rate": 2e-3},
+}
 CASES = [
     ("number", [0.00167643], "0.00168"),
     ("number", [-1234567], "\u22121\u202f230\u202f000"),
     ("number", [3.341e-8], "3.34e-8"),
     ("figure", [2.7], "2.70"),
-    ("percent", [0], "0%"),
-    ("percent", [1e-9], "<0.001%"),
-    ("percent", [0.51], "51.0%"),
-    ("percent", [0.99996], "99.9960%"),
-    ("percent", [1 - 1e-9], ">99.9999%"),
-    ("percent", [1], "100%"),
+    ("chance", [1e-9], "under 0.01%"),
+    ("chance", [0.00412], "0.4%"),
+    ("chance", [0.514], "51%"),
+    ("chance", [1 - 1e-9], "over 99%"),
+    ("availability", [0.990242], "99%"),
+    ("availability", [0.99963], "99.96%"),
+    ("availability", [1 - 1e-9], "over 99.99%"),
+    ("period", [442, "day"], "15 months"),
+    ("period", [0.05, "year"], "18 days"),
+    ("period", [4321, "hour"], "4300 hours"),
+    ("wearRate", [0.00082, {"time_unit": "day", "indicator": {"unit": "mm"}}], "0.3 mm a year"),
+    ("wearRate", [0.00204, LASER], "2 per 1000 hours"),
+    (
+        "plain",
+        ["Include lost production in the downtime cost rates, or set min_availability."],
+        "Include lost production in the downtime cost rates, or ask for a least availability.",
+    ),
+    (
+        "plain",
+        ["'mean_rate' was taken. Set new_level."],
+        "'mean_rate' was taken. Set the level when new.",
+    ),
     ("duration", [1, "Days"], "1 day"),
     ("duration", [250, "km"], "250 km"),
     ("duration", [2, None], "2 time units"),
@@ -29,7 +50,9 @@ CASES = [
 def test_figures_are_rounded_and_no_chance_becomes_a_certainty(open_console, server):
     shown = open_console(server).page.evaluate(
         """async (cases) => {
-            const format = await import("/console/lib/format.js");
+            const format = {};
+            for (const name of ["format", "speech", "words"])
+                Object.assign(format, await import(`/console/lib/${name}.js`));
             return cases.map(([name, given]) => format[name](...given));
         }""",
         CASES,

@@ -40,23 +40,26 @@ def test_the_example_goes_to_a_decision_and_to_the_worklist(open_console, from_w
     console.sees("An invented history")
     history = (ROOT / "examples/history.csv").read_bytes()
     rate = api.post("/fit?failure_level=6.4", content=history).json()["degradation"]["mean_rate"]
+    console.sees("The forecasts held")
+    page.get_by_text("Details of the model").click()
     expect(page.get_by_role("row", name="Mean wear rate")).to_contain_text(f"{rate:#.3g}")
     console.press("Use this model")
 
-    expect(console.field("Mean wear rate")).to_have_value(f"{rate:.4g}")
+    expect(console.field("Mean wear rate")).to_have_value(f"{365.25 * float(f'{rate:.4g}'):.4g}")
     console.sees("The prices are invented")
-    console.press("Continue to compare")
-
     console.compare("Periodic inspection", "Time-based replacement")
     expect(page.get_by_role("progressbar")).to_be_visible()
     page.reload()  # the search goes on
     bars = console.traces("long-run cost")
-    result = from_wheel.result(api.get("/jobs").json()["items"][0]["id"])
+    result = from_wheel.result(api.get("/jobs?kind=compare").json()["items"][0]["id"])
     best, policy = result["ranking"][0], result["ranking"][0]["policy"]
-    costs = [item["evaluation"]["cost_rate"] for item in [*result["ranking"], result["baseline"]]]
+    costs = [
+        365.25 * each["evaluation"]["cost_rate"]
+        for each in [*result["ranking"], result["baseline"]]
+    ]
     stacks = zip(*(bar["x"] for bar in bars.values()), strict=True)
     assert [sum(stack) for stack in stacks] == pytest.approx(costs, rel=1e-4)
-    console.sees(f"{1 - costs[0] / costs[-1]:.1%}")
+    console.sees(f"{1 - costs[0] / costs[-1]:.0%}")
     console.sees(best["evaluation"]["description"])
     assert console.traces("simulated history")["Replacement"]["x"]
     steps = console.traces("next step at each level")
@@ -67,29 +70,17 @@ def test_the_example_goes_to_a_decision_and_to_the_worklist(open_console, from_w
     tuned = console.traces("as this varies")["Policy tuned to each value"]
     assert tuned["y"] == sorted(tuned["y"])
     assert tuned["y"][tuned["x"].index(1800)] == pytest.approx(costs[0], rel=1e-3)
-    console.follow("Use this policy")
 
+    elsewhere = open_console(from_wheel, page.url.partition("#/")[2])
+    elsewhere.sees(best["evaluation"]["description"])
+    elsewhere.sees("How this was tested")
+
+    console.follow("Use this policy")
     console.field("Plan name").fill("Pipe wall")
-    console.press("Save plan")
+    console.press("Save and record")
     console.sees("is saved as version 1")
     assert api.get("/plans/Pipe wall").json()["policy"] == policy
-    console.field("Measured level").fill("11")
-    console.field("Measured on").fill("2026-03-01T23:30")
-    console.press("Decide")
-    due = datetime(2026, 3, 1, 23, 30) + timedelta(days=policy["inspection_interval"])
-    console.sees(f"{due.day} {due:%b %Y}")
-    assert console.traces("failure level is not yet reached")["Not worn out yet"]["y"][0] == 1
-    console.follow("Add its assets")
-
-    console.press("Upload readings")
-    console.press("Use the file from step 1")
-    console.press("Record readings")
-    console.field("In service since").fill("2002-01-01")  # too late for the first rows
-    console.press("Register and record")
-    console.sees("Some times do not fit")
-    console.press("Register and record")
-    console.sees("Every row is stored")
-    console.press("Close")
+    console.press("Due")
     assets = [item["asset"] for item in api.get("/worklist").json()["items"]]
     assert len(assets) == 12
     expect(page.locator("tbody a")).to_have_text(assets)
@@ -102,6 +93,7 @@ def test_the_example_goes_to_a_decision_and_to_the_worklist(open_console, from_w
     console.field("Measured level").fill("6")
     console.field("Measured on").fill("2025-12-01T08:00")
     console.press("Record")
+    console.press("Yes, record it")
     expect(page.locator(".verdict")).to_contain_text("Failed: replace now")
     console.press("Record maintenance")
     console.field("Back in service on").fill("2025-12-09T08:00")
@@ -112,9 +104,21 @@ def test_the_example_goes_to_a_decision_and_to_the_worklist(open_console, from_w
     console.press("Void entry")
     expect(page.locator(".verdict")).to_contain_text("Failed: replace now")
 
-    page.set_viewport_size({"width": 768, "height": 1024})
-    for step in ("Fit", "Costs", "Compare", "Decide", "Fleet"):
+    console.follow("Plans")
+    console.follow("Pipe wall")
+    console.sees("saved with invented prices")
+    page.get_by_role("main").get_by_role("link", name="Try a reading").click()
+    console.field("Measured level").fill("11")
+    console.field("Measured on").fill("2026-03-01T23:30")
+    console.press("Decide")
+    due = datetime(2026, 3, 1, 23, 30) + timedelta(days=policy["inspection_interval"])
+    console.sees(f"{due.day} {due:%b %Y}")
+    assert console.traces("failure level is not yet reached")["Not worn out yet"]["y"][0] == 1
+
+    page.set_viewport_size({"width": 390, "height": 800})
+    for step in ("Fit", "Costs", "Compare", "Apply", "Plans", "Fleet"):
         console.follow(step)
         expect(page.locator(".busy")).to_have_count(0)
+        console.says_no_field_names()
         assert console.fits_its_width(), step
     assert console.refusals == []

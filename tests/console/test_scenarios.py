@@ -57,8 +57,8 @@ def test_errors_stand_beside_their_fields_and_a_bad_file_changes_nothing(open_co
     console.field("Shock rate").fill("")
     console.field("Lead time").fill("1,5")
     console.field("Failure level").fill("")
-    console.press("Continue to compare")
-    expect(console.field("Failure level")).to_be_focused()
+    console.press("Compare policies")
+    expect(console.field("Lead time")).to_be_focused()
     expect(console.error_of(console.field("Failure level"))).to_contain_text("required")
     expect(console.error_of(console.field("Lead time"))).to_contain_text("decimal point")
 
@@ -73,21 +73,59 @@ def test_errors_stand_beside_their_fields_and_a_bad_file_changes_nothing(open_co
     expect(console.field("Lead time")).to_have_value("1,5")
 
 
+def test_nothing_is_compared_until_the_questions_that_matter_are_answered(open_console, server):
+    console = open_console(server, "costs")
+    console.load({name: SCENARIO[name] for name in ("time_unit", "indicator", "degradation")})
+    console.press("Compare policies")
+    expect(console.error_of(console.field("Yes, at once"))).to_contain_text("Choose one")
+    for work in ("inspection", "preventive_replacement", "corrective_replacement"):
+        price = console.named(f"scenario.{work}.cost")
+        expect(console.error_of(price)).to_contain_text("Enter the cost")
+    for work in ("inspection", "preventive_replacement", "corrective_replacement"):
+        console.named(f"scenario.{work}.cost").fill("5000")
+    console.field("No, only at the next visit").check()
+    console.press("Compare policies")
+    standstill = console.field("What does a day of standstill cost?")
+    expect(console.error_of(standstill)).to_contain_text("A hidden failure needs a cost")
+
+    standstill.fill("0.001")
+    console.compare("Time-based replacement", "Periodic inspection")
+    console.sees("No policy can be recommended")
+    expect(console.page.get_by_role("link", name="Use this policy")).to_have_count(0)
+    console.page.goto(console.page.url.replace("compare", "apply") + "?family=time_based")
+    console.sees("No policy is chosen")
+
+
+def test_today_s_half_life_rule_is_typed_in_years_and_ranked(open_console, server):
+    console = open_console(server, "costs")
+    console.load(SCENARIO)
+    console.field("Is there a longest allowed interval?").fill("5")
+    console.field("What you do today").select_option("Inspect at half the remaining life")
+    console.field("Replace once the life left is under").fill("2")
+    with console.page.expect_response("**/compare") as submitted:
+        console.compare("Periodic inspection")
+    request = submitted.value.request.post_data_json
+    assert request["constraints"] == {"max_interval": 5 * 365.25}
+    today = {"family": "half_life", "planning_horizon": 730.5, "longest_interval": 5 * 365.25}
+    assert request["current_policy"] == today
+    console.sees("Inspect after half the remaining life")
+
+
 def test_a_search_can_be_cancelled_and_an_old_result_is_marked(open_console, server):
     console = open_console(server, "costs")
     console.load(SCENARIO)
-    console.press("Continue to compare")
     with console.page.expect_response("**/compare") as submitted:
         console.press("Compare policies")
     console.press("Cancel")
-    console.sees("The search was cancelled")
+    console.sees("The calculation was cancelled")
     assert server.job(submitted.value.json()["id"])["status"] == "cancelled"
 
+    console.follow("Change the inputs")
     console.compare("Run to failure")
     console.sees("Best policy")
     console.follow("Costs")
     console.field("Lead time").fill("30")
-    console.follow("Decide")
+    console.follow("Apply")
     console.sees("changed since this comparison")
 
 
@@ -120,7 +158,6 @@ def test_a_system_is_optimized_plotted_and_decided(open_console, server):
     console = open_console(server, "costs")
     bearing, impeller = PUMP["components"]
     console.load(PUMP | {"components": [bearing, impeller | {"name": "<b>impeller</b>"}]})
-    console.press("Continue to compare")
     console.compare("Opportunistic")
     assert console.traces("long-run cost")["Earnings"]["x"][0] < 0
     for name in ("bearing", "<b>impeller"):
@@ -130,7 +167,7 @@ def test_a_system_is_optimized_plotted_and_decided(open_console, server):
     expect(actions.locator(".legendtext")).to_have_text(
         ["Leave in place", "Replace bearing", "Replace <b>impeller</b>", "Replace both"]
     )
-    console.follow("Use this policy")
+    console.follow("Try a reading")
     console.field("Level of bearing").fill("7")
     console.field("Level of <b>impeller</b>").fill("8.9")
     console.field("Time since installation").fill("100")

@@ -66,5 +66,5 @@ def test_the_console_asks_for_a_key_and_outlasts_the_service(open_console, tmp_p
         console.sees("No assets yet")
         expect(console.page.get_by_role("dialog")).to_have_count(0)
         assert "full-key" not in console.page.evaluate("JSON.stringify(localStorage)")
-    console.follow("Decide")
+    console.follow("Plans")
     console.sees("The service does not answer")

@@ -4,35 +4,51 @@ import { call } from "./lib/api.js";
 import { confirm } from "./lib/dialog.js";
 import { fill } from "./lib/dom.js";
 import { offerKeyButton } from "./lib/key.js";
-import { failure, note } from "./lib/messages.js";
+import { busy, failure, note } from "./lib/messages.js";
+import { address, here } from "./lib/route.js";
 import { forgetWork, whenUnsaved } from "./lib/state.js";
+import { applyScreen } from "./screens/apply.js";
 import { assetScreen } from "./screens/asset.js";
 import { compareScreen } from "./screens/compare.js";
 import { costsScreen } from "./screens/costs.js";
 import { decideScreen } from "./screens/decide.js";
 import { fitScreen } from "./screens/fit.js";
 import { fleetScreen } from "./screens/fleet.js";
+import { planScreen } from "./screens/plan.js";
+import { plansScreen } from "./screens/plans.js";
+import { reportScreen } from "./screens/report.js";
 
 const SCREENS = new Map([
   ["fit", fitScreen],
   ["costs", costsScreen],
   ["compare", compareScreen],
   ["decide", decideScreen],
-  ["fleet", fleetScreen],
+  ["apply", applyScreen],
+  ["fleet", (name) => (name ? assetScreen(name) : fleetScreen())],
+  ["plans", (name, query) => (name ? planScreen(name, query) : plansScreen())],
+  ["report", reportScreen],
 ]);
 
 const main = document.querySelector("main");
 const banner = document.querySelector("#banner");
 
+/** The fleet is the home page once there are assets. */
+async function goHome() {
+  const from = location.hash;
+  fill(main, busy("Loading"));
+  const page = await call("GET", "assets", { query: { limit: 1 } }).catch(() => null);
+  if (location.hash === from) location.replace(address(page?.items.length ? "fleet" : "fit"));
+}
+
 function show() {
-  const [, asked, ...rest] = location.hash.split("/");
-  const step = SCREENS.has(asked) ? asked : "fit";
-  for (const link of document.querySelectorAll("nav a")) {
-    link.setAttribute("aria-current", link.hash === `#/${step}` ? "step" : "false");
-  }
   try {
-    const asset = step === "fleet" && decodeURIComponent(rest.join("/"));
-    fill(main, asset ? assetScreen(asset) : SCREENS.get(step)());
+    const { screen, name, query } = here();
+    if (!SCREENS.has(screen)) return void goHome();
+    const step = screen === "report" ? "plans" : screen;
+    for (const link of document.querySelectorAll("nav a")) {
+      link.setAttribute("aria-current", link.hash === `#/${step}` ? "page" : "false");
+    }
+    fill(main, SCREENS.get(screen)(name, query));
   } catch (error) {
     console.error(error);
     fill(main, failure(new Error("This page cannot be shown. Check its address, or start over.")));
@@ -55,6 +71,7 @@ async function awaitService() {
 }
 
 addEventListener("hashchange", () => {
+  for (const dialog of document.querySelectorAll("dialog:not(.key)")) dialog.close();
   show();
   scrollTo(0, 0);
   main.querySelector("h1")?.focus({ preventScroll: true });

@@ -3,6 +3,7 @@
 import { post } from "../lib/api.js";
 import { duration, level, timeUnits, titled } from "../lib/format.js";
 import { isSystem, levelAt, newLevel, partsOf } from "../lib/scenario.js";
+import { timeAxis } from "../lib/speech.js";
 import { axis, chart, COLOURS, lines, marks } from "./plot.js";
 
 const CELLS = 48;
@@ -19,7 +20,7 @@ const levelScale = (title, indicator) => ({
 /** Whether the policy's decisions depend on the level that the last maintenance left. */
 export const usesRepairs = (scenario, { family }) =>
   Boolean(scenario.repair) &&
-  !["periodic", "time_based", "run_to_failure", "continuous"].includes(family);
+  !["periodic", "half_life", "time_based", "run_to_failure", "continuous"].includes(family);
 
 /** A grid has the scales `x` and perhaps `y`, the `kinds` of action, and two functions: the
  * reading at a cell, if there can be one, and the place in `kinds` of a decision. */
@@ -83,12 +84,13 @@ function systemGrid(scenario, { across = 0, up = 1 }) {
 }
 
 /** With one level only, the other axis is free to show when the next visit is. */
-function delayChart({ x, kinds, kindOf }, decisions, title) {
+function delayChart({ x, kinds, kindOf }, decisions, name, unit) {
+  const { size, title } = timeAxis(name, Math.max(...decisions.map(({ delay }) => delay)), unit);
   const symbols = ["circle", "square", "diamond", "triangle-up"];
   const traces = kinds.map(([name, colour], kind) => {
     const points = decisions.flatMap((decision, column) =>
       kindOf(decision) === kind
-        ? [[x.values[column], decision.delay, lines(decision.summary, x.say(x.values[column]))]]
+        ? [[x.values[column], decision.delay / size, lines(decision.summary, x.say(x.values[column]))]]
         : [],
     );
     return marks(name, points, {
@@ -121,7 +123,7 @@ export async function actionMap(scenario, policy, view) {
     policy.family === "run_to_failure"
       ? "Time until failure is all but certain"
       : "Time to that step";
-  if (!y) return delayChart(grid, decisions, titled(until, timeUnits(scenario.time_unit)));
+  if (!y) return delayChart(grid, decisions, until, scenario.time_unit);
   let next = 0;
   const decided = rows.map((row) => row.map((reading) => (reading ? decisions[next++] : null)));
   const used = new Set(decisions.map(grid.kindOf));

@@ -1,7 +1,7 @@
 // The policies' cost rates as stacked bars.
 
-import { figure, number, titled } from "../lib/format.js";
-import { costRateUnit } from "../lib/scenario.js";
+import { h } from "../lib/dom.js";
+import { titled } from "../lib/format.js";
 import { axis, chart, COLOURS, lines, safe } from "./plot.js";
 
 // Planned costs are cool and the costs of failure warm.
@@ -18,10 +18,13 @@ const KINDS = {
   reward: ["Earnings", COLOURS.green],
 };
 
-/** `rows` are {name, evaluation}, from the top. */
-export function costBars(rows, scenario) {
-  const unit = costRateUnit(scenario);
-  const parts = rows.map((row) => row.evaluation.cost_breakdown);
+/** `rows` are {name, evaluation}, from the top. `cost` is a `costScale`. */
+export function costBars(rows, cost) {
+  const parts = rows.map(({ evaluation }) =>
+    Object.fromEntries(
+      Object.entries(evaluation.cost_breakdown).map(([kind, rate]) => [kind, rate * cost.size]),
+    ),
+  );
   const sum = (part, sign) =>
     Object.values(part).reduce((total, cost) => total + Math.max(sign * cost, 0), 0);
   const [most, least] = [1, -1].map(
@@ -42,13 +45,13 @@ export function costBars(rows, scenario) {
         y,
         marker: { color, line: { color: "#fff", width: 1 } },
         hoverinfo: "text",
-        hovertext: rows.map((row, at) => lines(row.name, `${name}: ${number(x[at])} ${unit}`)),
+        hovertext: rows.map((row, at) => lines(row.name, `${name}: ${cost.say(x[at] / cost.size)}`)),
       };
     });
   const annotations = rows.map((row, at) => ({
     x: sum(parts[at], 1),
     y: at,
-    text: `${least < 0 ? "net " : ""}${figure(row.evaluation.cost_rate)}`,
+    text: `${least < 0 ? "net " : ""}${cost.bare(row.evaluation.cost_rate)}`,
     xanchor: "left",
     xshift: 4,
     showarrow: false,
@@ -58,16 +61,8 @@ export function costBars(rows, scenario) {
     barmode: "relative",
     bargap: 0.32,
     annotations,
-    legend: {
-      orientation: "h",
-      x: 0,
-      y: 1.02,
-      yanchor: "bottom",
-      traceorder: "normal",
-      itemclick: false,
-      itemdoubleclick: false,
-    },
-    xaxis: axis(titled("Long-run cost", unit), { range: [1.05 * least, most + 0.12 * span] }),
+    showlegend: false,
+    xaxis: axis(titled("Long-run cost", cost.unit), { range: [1.05 * least, most + 0.2 * span] }),
     yaxis: {
       tickvals: y,
       ticktext: rows.map((row) => safe(row.name)),
@@ -80,10 +75,10 @@ export function costBars(rows, scenario) {
       fixedrange: true,
     },
   };
-  return chart(
-    "Each policy's long-run cost, by kind of cost",
-    traces,
-    layout,
-    125 + 34 * rows.length,
+  // The library's own legend would share the narrow space beside the names.
+  const key = traces.map(({ name, marker }) =>
+    h("li", h("span", { style: `background: ${marker.color}` }), name),
   );
+  const description = "Each policy's long-run cost, by kind of cost";
+  return h("", h("ul.key", key), chart(description, traces, layout, 70 + 32 * rows.length));
 }

@@ -1,7 +1,8 @@
 // One asset's history, with the decision made at each event.
 
-import { daysIn, level, moment, timeUnits, titled } from "../lib/format.js";
+import { level, moment, timeUnits, titled } from "../lib/format.js";
 import { newLevel, partsOf } from "../lib/scenario.js";
+import { spoken } from "../lib/speech.js";
 import { axis, chart, COLOURS, EVENT_MARKS, limit, line, lines, marks } from "./plot.js";
 
 const MARKS = {
@@ -31,13 +32,14 @@ function pointOf(event, { name, indicator }) {
   };
 }
 
-function partChart(asset, events, part, unit) {
+function partChart(asset, events, part, unit, fan) {
   const { name, indicator } = part;
   const first = (name ? asset.levels?.[name] : asset.level) ?? newLevel(indicator);
   const points = events
     .map((event) => ({ event, ...pointOf(event, part) }))
     .filter((point) => point.kind);
-  const [x, y] = [[position(asset.installed_at)], [first]];
+  const isInstalled = asset.installation_known !== false;
+  const [x, y] = isInstalled ? [[position(asset.installed_at)], [first]] : [[], []];
   for (const { event, value, kind } of points) {
     if (kind === "repair" || kind === "replace") {
       x.push(null); // the level just before the work may not be known
@@ -51,11 +53,12 @@ function partChart(asset, events, part, unit) {
     lines(
       asset.id,
       `${moment(event.time, unit)}: ${level(value, indicator)}`,
-      event.decision.summary,
+      spoken(event.decision, unit),
     );
   const traces = [
+    ...(fan?.traces ?? []),
     line("Level", x, y, { color: COLOURS.blue, width: 1.5 }, { showlegend: false }),
-    marks("Installed", [[x[0], first, lines("Installed", moment(asset.installed_at, unit))]], {
+    marks("Installed", isInstalled ? [[x[0], first, lines("Installed", moment(asset.installed_at, unit))]] : [], {
       size: 8,
       color: COLOURS.grey,
     }),
@@ -67,9 +70,9 @@ function partChart(asset, events, part, unit) {
         marker,
       );
     }),
-    limit("Failure level", [x[0], due ?? x.at(-1)], indicator.failure_level),
+    limit("Failure level", [position(asset.installed_at), fan?.end ?? due ?? x.at(-1)], indicator.failure_level),
   ];
-  if (due != null) {
+  if (due != null && !asset.decision.corrective) {
     const levels = [newLevel(indicator), indicator.failure_level];
     traces.push(
       line(
@@ -82,16 +85,16 @@ function partChart(asset, events, part, unit) {
     );
   }
   const layout = {
-    xaxis: daysIn(unit) ? axis("Date", { type: "date" }) : axis(titled("Meter", timeUnits(unit))),
+    xaxis: typeof asset.state.time === "string" ? axis("Date", { type: "date" }) : axis(titled("Meter", timeUnits(unit))),
     yaxis: axis(titled(name || "Level", indicator.unit)),
   };
   return chart(
     `${name || "Level"} over time, with each decision`,
     traces,
     layout,
-    name ? 260 : 340,
+    name ? 260 : 380,
   );
 }
 
-export const historyCharts = (asset, events, scenario) =>
-  partsOf(scenario).map((part) => partChart(asset, events, part, scenario.time_unit));
+export const historyCharts = (asset, events, scenario, fan) =>
+  partsOf(scenario).map((part) => partChart(asset, events, part, scenario.time_unit, fan));

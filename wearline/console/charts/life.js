@@ -1,7 +1,8 @@
 // A simulated life, with its events marked.
 
-import { duration, level, timeUnits, titled } from "../lib/format.js";
+import { level, titled } from "../lib/format.js";
 import { money } from "../lib/scenario.js";
+import { period, timeAxis } from "../lib/speech.js";
 import { axis, chart, COLOURS, EVENT_MARKS, limit, line, lines, marks } from "./plot.js";
 
 const NAMES = {
@@ -13,17 +14,18 @@ const NAMES = {
 };
 
 function lifeChart(name, path, events, indicator, unit, height) {
-  const ends = [0, path.times.at(-1)];
+  const { size, title } = timeAxis("Time", path.times.at(-1), unit);
+  const ends = [0, path.times.at(-1) / size];
   const hover = (event) =>
     lines(
       NAMES[event.kind] + (event.cause && event.cause !== "wear" ? ` (${event.cause})` : ""),
-      `${level(event.level, indicator)} at ${duration(event.time, unit, 4)}`,
+      `${level(event.level, indicator)} at ${period(event.time, unit)}`,
       event.cost > 0 && `Cost: ${money(event.cost)}`,
     );
   const traces = [
     line(
       "Level",
-      path.times,
+      path.times.map((time) => time / size),
       path.levels,
       { color: COLOURS.blue, width: 1.5 },
       { showlegend: false },
@@ -34,7 +36,7 @@ function lifeChart(name, path, events, indicator, unit, height) {
       const marker = crowded ? { size: 3, color: COLOURS.blue } : EVENT_MARKS[kind];
       return marks(
         NAMES[kind],
-        points.map((event) => [event.time, event.level, hover(event)]),
+        points.map((event) => [event.time / size, event.level, hover(event)]),
         marker,
       );
     }),
@@ -44,7 +46,7 @@ function lifeChart(name, path, events, indicator, unit, height) {
     traces.push(limit("Replacement level", ends, path.replacement_level, COLOURS.grey));
   }
   const layout = {
-    xaxis: axis(titled("Time", timeUnits(unit)), { range: ends }),
+    xaxis: axis(title, { range: ends }),
     yaxis: axis(titled(name, indicator.unit)),
   };
   return chart(

@@ -1,6 +1,6 @@
 // The remaining useful life as a survival curve.
 
-import { duration, percent, timeUnits, titled } from "../lib/format.js";
+import { chance, period, timeAxis } from "../lib/speech.js";
 import { axis, chart, COLOURS, line, lines } from "./plot.js";
 
 const PART_COLOURS = [COLOURS.orange, COLOURS.green, COLOURS.purple, COLOURS.sky, COLOURS.red];
@@ -8,15 +8,16 @@ const DASHES = ["dot", "dashdot", "longdash"];
 
 /** `visit` is the time to the next step. */
 export function survivalChart(life, visit, unit) {
+  const { size, title } = timeAxis("Time from the reading", life.median, unit);
   const curve = (name, { survival }, style, more) =>
     line(
       name,
-      survival.map((point) => point.time),
+      survival.map((point) => point.time / size),
       survival.map((point) => point.probability),
       style,
       {
         hovertext: survival.map((point) =>
-          lines(name, `${percent(point.probability)} after ${duration(point.time, unit)}`),
+          lines(name, `${chance(point.probability)} after ${period(point.time, unit)}`),
         ),
         ...more,
       },
@@ -37,10 +38,10 @@ export function survivalChart(life, visit, unit) {
   ];
   if (visit > 0)
     traces.push(
-      line("Next visit", [visit, visit], [0, 1], { color: COLOURS.ink, width: 1.5, dash: "dash" }),
+      line("Next visit", [visit / size, visit / size], [0, 1], { color: COLOURS.ink, width: 1.5, dash: "dash" }),
     );
   const layout = {
-    xaxis: axis(titled("Time from the reading", timeUnits(unit)), { rangemode: "tozero" }),
+    xaxis: axis(title, { rangemode: "tozero" }),
     yaxis: axis("Chance of lasting that long", { tickformat: ".0%", range: [0, 1.03] }),
   };
   return chart(

@@ -1,17 +1,17 @@
 // The cost rate while one input varies.
 
 import { number, titled } from "../lib/format.js";
-import { costRateUnit } from "../lib/scenario.js";
+import { costScale } from "../lib/speech.js";
 import { axis, chart, COLOURS, line, lines, marks } from "./plot.js";
 
-/** `input` is {label, unit, value}: what was varied, and its value in the scenario. */
+/** `input` is {label, unit, scale, value}: what was varied, and its value in the scenario. */
 export function sensitivityChart({ points, base }, input, scenario) {
-  const unit = costRateUnit(scenario);
-  const x = points.map((point) => point.value);
+  const { unit, size } = costScale(scenario);
+  const x = points.map((point) => point.value * input.scale);
   const hover = (value, cost) =>
     lines(`${input.label}: ${number(value, 4)}`, `Cost: ${number(cost)} ${unit}`);
   const curve = (name, field, style, symbol) => {
-    const y = points.map((point) => point[field]?.cost_rate ?? null);
+    const y = points.map((point) => (point[field] ? point[field].cost_rate * size : null));
     const hovertext = x.map((value, at) => hover(value, y[at]));
     return line(name, x, y, style, {
       mode: "lines+markers",
@@ -19,7 +19,7 @@ export function sensitivityChart({ points, base }, input, scenario) {
       hovertext,
     });
   };
-  const cost = base.evaluation.cost_rate;
+  const cost = base.evaluation.cost_rate * size;
   const traces = [
     curve(
       "Policy kept as it is",

@@ -14,26 +14,33 @@ export class Problem extends Error {
 
 export const invalid = (field, message) => new Problem(422, message, [{ field, message }]);
 
-/** `body` is JSON, or a file as an ArrayBuffer. A 401 asks for a key and tries again. */
+let changes = 0;
+
+/** Counts this page's requests that may have changed the fleet. */
+export const fleetChanges = () => changes;
+
+/** `body` is JSON, or a file as an ArrayBuffer, or FormData. A 401 asks for a key and tries again. */
 export async function send(method, path, { query = {}, body } = {}) {
   const url = new URL(path, ROOT);
   for (const [name, value] of Object.entries(query)) {
     if (value != null && value !== "") url.searchParams.set(name, value);
   }
   const isFile = body instanceof ArrayBuffer;
+  const isForm = body instanceof FormData;
   const key = currentKey();
   const headers = {};
   if (key) headers["X-API-Key"] = key;
-  if (body) headers["Content-Type"] = isFile ? "application/octet-stream" : "application/json";
+  if (body && !isForm) headers["Content-Type"] = isFile ? "application/octet-stream" : "application/json";
   let response;
   try {
-    response = await fetch(url, { method, headers, body: isFile ? body : JSON.stringify(body) });
+    response = await fetch(url, { method, headers, body: isFile || isForm ? body : JSON.stringify(body) });
   } catch {
     throw new Problem(
       0,
       "The service does not answer. Check that it is running. Your work is kept.",
     );
   }
+  if (method !== "GET" && /^(assets|plans|readings)/.test(path) && !query.dry_run) changes += 1;
   if (response.ok) return response;
   if (response.status === 401) {
     if (currentKey() !== key || (await askForKey(Boolean(key)))) {

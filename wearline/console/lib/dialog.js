@@ -22,12 +22,12 @@ export function dialog(title, build, kind = "") {
   });
 }
 
-export const confirm = (title, text, yes) =>
+export const confirm = (title, text, yes, no = "Cancel") =>
   dialog(title, (close) => [
     h("p", text),
     h(
       ".row.end",
-      button("Cancel", () => close(false)),
+      button(no, () => close(false)),
       button(yes, () => close(true), "primary"),
     ),
   ]);

@@ -65,16 +65,23 @@ export const figures = (...items) =>
       ),
   );
 
-/** A column whose heading starts with # holds numbers. */
+/** A column whose heading starts with # holds numbers. A heading that sorts is
+ * {text, sorted, onclick}. */
 export function table(headings, rows) {
-  const cell = (tag, place) => (headings[place].startsWith("#") ? `${tag}.number` : tag);
-  const head = headings.map((text, at) =>
-    h(cell("th", at), { scope: "col" }, text.replace(/^#/, "")),
+  const texts = headings.map((heading) => heading.text ?? heading);
+  const labels = texts.map((text) => text.replace(/^#/, ""));
+  const cell = (tag, place) => (texts[place].startsWith("#") ? `${tag}.number` : tag);
+  const head = headings.map(({ sorted, onclick }, at) =>
+    h(
+      cell("th", at),
+      { scope: "col", "aria-sort": sorted },
+      onclick ? button(labels[at], onclick, "sort") : labels[at],
+    ),
   );
   const body = rows.map((row) =>
     h(
       "tr",
-      row.map((content, at) => h(cell("td", at), content)),
+      row.map((content, at) => h(cell("td", at), { "data-label": labels[at] }, content)),
     ),
   );
   return h(".scroll", h("table", h("thead", h("tr", head)), h("tbody", body)));

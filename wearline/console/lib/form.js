@@ -82,8 +82,8 @@ export function bind(root, prefix = "") {
   return {
     /** `scale: 100` shows a share as a percentage. */
     number(path, label, options = {}) {
-      const [value, { scale }] = [read(path, options), options];
-      const shown = scale && typeof value === "number" ? round(value * scale, 15) : value;
+      const [value, { scale, digits = 15 }] = [read(path, options), options];
+      const shown = scale && typeof value === "number" ? round(value * scale, digits) : value;
       return input(path, label, options, shown, (text) => readNumber(text, scale), {
         inputmode: "decimal",
       });
@@ -120,6 +120,23 @@ export function bind(root, prefix = "") {
         choices.map(([value, text]) => h("option", { selected: value === present }, text)),
       );
       return labelled(label, control, options);
+    },
+
+    radios(path, label, choices, options = {}) {
+      const id = newId();
+      const radio = ([value, text]) =>
+        h(
+          "label.check",
+          h("input", {
+            type: "radio",
+            name: prefix + path,
+            checked: value === read(path, options),
+            "aria-describedby": id,
+            onchange: () => write(path, options, value),
+          }),
+          text,
+        );
+      return h("fieldset.field", h("legend", label), choices.map(radio), h("p.error", { id }));
     },
 
     check(path, label, options = {}) {
@@ -180,6 +197,7 @@ export function form(action, ...children) {
       fill(outcome, await action());
     } catch (error) {
       fill(outcome, showErrors(element, error));
+      if (!element.querySelector("[aria-invalid]")) outcome.scrollIntoView({ block: "nearest" });
     }
     element.removeAttribute("aria-busy");
   });

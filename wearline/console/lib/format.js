@@ -42,14 +42,6 @@ export const figure = (value, digits = 3) => number(value, digits, true);
 
 export const count = (value, noun) => `${number(value, 15)} ${noun}${value === 1 ? "" : "s"}`;
 
-/** Never rounds a chance to a certainty, and keeps two digits of what is missing from 100%. */
-export function percent(share) {
-  if (share > 0 && share < 1e-5) return "<0.001%";
-  if (share < 1 && share > 1 - 1e-6) return ">99.9999%";
-  const digits = share > 0.9 && share < 1 ? 1 - Math.floor(Math.log10(1 - share)) : 0;
-  return `${figure(100 * share, digits || (Math.abs(share) < 0.1 ? 2 : 3))}%`;
-}
-
 const singular = (unit) => String(unit).trim().toLowerCase().replace(/s$/, "");
 
 /** The length of a calendar unit in days; undefined for a meter such as km. */
@@ -66,22 +58,16 @@ export function duration(value, unit, digits = 3) {
   return `${text} ${text === "1" ? timeUnit(unit) : timeUnits(unit)}`;
 }
 
-/** The same time in years, where that is easier to picture. */
-export function inYears(value, unit) {
-  const years = (value * daysIn(unit)) / DAYS.year;
-  return years >= 1.5 && timeUnit(unit) !== "year" ? duration(years, "year", 2) : null;
-}
-
 export const withUnit = (text, unit) => (unit ? `${text} ${unit}` : text);
 
 export const titled = (text, unit) => (unit ? `${text} (${unit})` : text);
 
 /** With four digits, and more where the levels lie far from zero. */
-export function level(value, indicator) {
+export function level(value, indicator, digits = 4) {
   if (value == null) return "–";
   const span = Math.abs(indicator.failure_level - (indicator.new_level ?? 0));
   const extra = Math.floor(Math.log10(Math.abs(value) / span));
-  return withUnit(number(value, 4 + (extra > 0 ? Math.min(extra, 10) : 0)), indicator.unit);
+  return withUnit(number(value, digits + (extra > 0 ? Math.min(extra, 10) : 0)), indicator.unit);
 }
 
 /** A date as the service gave it, in the asset's own zone, or else a meter value. */
@@ -102,6 +88,14 @@ export function fromNow(time, past = "ago") {
   const text = count(Math.round(size / DAYS[unit]), unit);
   return days < 0 ? `${text} ${past}` : `in ${text}`;
 }
+
+/** A moment of the service's, in this browser's zone. */
+export function localMoment(time, withClock = true) {
+  const date = new Date(time);
+  return moment(new Date(date - date.getTimezoneOffset() * 6e4).toISOString(), null, withClock);
+}
+
+export const timeZone = () => Intl.DateTimeFormat().resolvedOptions().timeZone;
 
 /** The present, as a datetime-local control holds it. */
 export function localNow() {

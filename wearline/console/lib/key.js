@@ -64,7 +64,7 @@ function keyForm(refused, close) {
 export function askForKey(refused) {
   keyButton.hidden = false;
   if (refused) keep(null);
-  asking ??= dialog("Enter an API key", (close) => keyForm(refused, close)).finally(() => {
+  asking ??= dialog("Enter an API key", (close) => keyForm(refused, close), "key").finally(() => {
     asking = null;
   });
   return asking;
@@ -74,6 +74,6 @@ export function offerKeyButton(element) {
   keyButton = element;
   keyButton.hidden = !key;
   keyButton.addEventListener("click", async () => {
-    if (await askForKey(false)) go(location.hash || "#/fit");
+    if (await askForKey(false)) go(location.hash || "#/");
   });
 }

@@ -1,7 +1,7 @@
 // Notes, warnings, failures and waiting.
 
 import { button, fill, h } from "./dom.js";
-import { plain } from "./words.js";
+import { fieldName, plain } from "./words.js";
 
 const LABELS = { info: "Note", warning: "Warning", problem: "Error", done: "Done" };
 const SIGNS = { info: "i", warning: "!", problem: "×", done: "✓" };
@@ -27,18 +27,31 @@ export function warnings(...lists) {
   );
 }
 
-export function failure(error, retry) {
+/** `exact` gives the fields' paths, for faults in a file that the user must edit. */
+export function failure(error, retry, exact = false) {
   if (error instanceof TypeError) console.error(error); // a fault of the console's own
   const lines = error.errors?.length
-    ? error.errors.map(
-        ({ field, message }) => (field === "body" ? "" : `${field}: `) + plain(message),
-      )
+    ? error.errors.map(({ field, message }) => {
+        const name = exact ? field : fieldName(field);
+        return (name && field !== "body" ? `${name}: ` : "") + plain(message);
+      })
     : [plain(error.message)];
   return note(
     "problem",
     lines.map((line) => h("p", line)),
     retry && button("Try again", retry, "link"),
   );
+}
+
+let announced = null;
+
+/** Keeps notes for the next screen, which shows them once. */
+export const announce = (...notes) => void (announced = notes);
+
+export function takeAnnouncement() {
+  const notes = announced;
+  announced = null;
+  return notes;
 }
 
 export const busy = (text) => h(".busy", { role: "status" }, h("span.spinner"), text);

@@ -31,7 +31,6 @@ export const blankComponent = () => ({ indicator: {}, degradation: { process: "g
 export const blankUnit = () => ({
   time_unit: "day",
   ...blankComponent(),
-  failure_detection: "hidden",
   inspection: { cost: 100 },
   preventive_replacement: { cost: 5000 },
   corrective_replacement: { cost: 20000 },
@@ -77,6 +76,7 @@ export function replaceScenario(scenario, { current_policy, invented, message, k
     state.invented = invented ? pricesOf(scenario) : null;
     state.search = structuredClone({ current_policy });
     state.setAside = {};
+    state.revising = null;
   }
   save();
 }
@@ -112,6 +112,17 @@ export function withFit(base, fit, place) {
   else delete scenario.time_unit;
   if (scenario.repair && fit.repair_effect) scenario.repair.effect = rounded(fit.repair_effect, 4);
   return scenario;
+}
+
+/** The fit of step 1, if the scenario has its wear model; otherwise null. */
+export function fitBehind(scenario) {
+  const fit = state.fit?.result;
+  if (!fit || isSystem(scenario) || (fit.time_unit ?? null) !== (scenario.time_unit ?? null)) {
+    return null;
+  }
+  const fitted = rounded(fit.degradation, 4);
+  const same = (name) => fitted[name] === scenario.degradation?.[name];
+  return ["process", "mean_rate", "variance_rate", "rate_spread"].every(same) ? state.fit : null;
 }
 
 /** The life of a new unit. Asking for it is also how a scenario is checked. */

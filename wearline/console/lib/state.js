@@ -3,17 +3,19 @@
 const KEY = "wearline.work.1";
 
 const blank = () => ({
-  fit: null, // {name, example, options, headings, result}
+  fit: null, // {name, example, options, clock, result}
   scenario: null,
   currency: "",
   invented: null, // the invented costs that the scenario began with
   replaced: null, // what the last loaded scenario replaced, for undoing
   setAside: {}, // parts of the scenario that are switched off
   search: {}, // the fields of a comparison beside its scenario
-  comparison: {}, // {job, request, result, family}
-  sweep: {}, // {job, request, result, range}
-  decide: {}, // {plan, name, reading, asked}
-  fleet: {}, // the worklist's filters
+  comparison: {}, // the last one started here: see Viewed in screens/compare.js
+  sweep: {}, // the comparison that it is `of`, and by family {job, request, result, range}
+  decide: {}, // {reading}
+  revising: null, // {name, clock} of the plan that the scenario came from, or was saved as
+  backtests: {}, // by plan, the {job, version} of a backtest that it does not hold yet
+  usePerDay: {}, // by plan, how fast its meters run
 });
 
 function stored() {

@@ -1,14 +1,22 @@
 // One asset: its present decision and its history.
 
+import { forecastFan } from "../charts/fan.js";
 import { historyCharts } from "../charts/history.js";
-import { assetPath, call, everything, planPath, post } from "../lib/api.js";
-import { button, card, empty, fill, h, heading, table } from "../lib/dom.js";
+import { assetPath, call, everything, post, send } from "../lib/api.js";
+import { confirm } from "../lib/dialog.js";
+import { button, card, empty, fill, go, h, heading, table } from "../lib/dom.js";
 import { level, moment } from "../lib/format.js";
 import { failure, note, slot } from "../lib/messages.js";
+import { address } from "../lib/route.js";
 import { partsOf } from "../lib/scenario.js";
-import { plain } from "../lib/words.js";
-import { changeSetup, recordMaintenance, recordReading, voidEvent } from "./asset-dialogs.js";
+import { spoken } from "../lib/speech.js";
+import { OF_THE_FIT, plain } from "../lib/words.js";
+import { changeSetup, correctEvent, recordMaintenance, recordReading, voidEvent } from "./asset-dialogs.js";
+import { assetRates } from "./asset-rates.js";
 import { datedSummary, decisionView } from "./decision.js";
+import { fleetAddress } from "./fleet.js";
+import { planWarnings } from "./plan-parts.js";
+import { ownWarnings, planVersion } from "./worklist.js";
 
 const KINDS = { reading: "Reading", repair: "Repair", replace: "Replacement" };
 const ROWS = 15;
@@ -28,28 +36,35 @@ function eventRow(event, asset, scenario, act) {
     ? button("Restore", () => act(post(`${path}/restore`), "The entry counts again."), "link")
     : button("Void", () => act(voidEvent(path), "The entry no longer counts."), "link");
   const when = moment(event.time, scenario.time_unit);
-  toggle.name = `event-${event.id}`;
-  toggle.setAttribute(
-    "aria-label",
-    `${toggle.textContent} the ${KINDS[event.kind].toLowerCase()} of ${when}`,
-  );
+  const correct =
+    !event.voided &&
+    button("Correct", () => act(correctEvent(asset, event, scenario), "The entry is corrected."), "link");
+  for (const [place, control] of [correct, toggle].entries()) {
+    if (!control) continue;
+    control.name = `event-${event.id}-${place}`;
+    control.setAttribute(
+      "aria-label",
+      `${control.textContent} the ${KINDS[event.kind].toLowerCase()} of ${when}`,
+    );
+  }
   const struck = (content) => (event.voided ? h("s", content) : content);
   return [
     h("span.whole", struck(when)),
     [
       struck(KINDS[event.kind]),
+      event.point && h("small", event.point),
       failed && h("small.late", "Failure reported"),
       event.components && h("small", event.components.join(", ")),
     ],
     struck(levelsOf(event, scenario)),
     event.voided
       ? ["Voided", h("small", event.void_reason)]
-      : [
-          event.decision.summary,
+      : h(".why",
+          spoken(event.decision, scenario.time_unit),
           h("small", plain(event.decision.reason)),
-          event.decision.warnings.map(({ message }) => h("small.late", plain(message))),
-        ],
-    toggle,
+          event.decision.warnings.filter(({ message }) => !message.startsWith(OF_THE_FIT)).map(({ message }) => h("small.late", plain(message))),
+        ),
+    h(".row.whole", correct, toggle),
   ];
 }
 
@@ -64,7 +79,7 @@ function eventTable(events, asset, scenario, act) {
     fill(
       element,
       table(
-        ["When", "Event", "#Level", "Decision at the time", "Correct"],
+        ["When", "Event", "#Level", "Decision at the time", "Change"],
         events
           .slice(-rows)
           .reverse()
@@ -94,16 +109,28 @@ export function assetScreen(id) {
     }
   }
 
+  async function remove() {
+    if (!(await confirm("Delete this asset?", "It has no entries.", "Delete asset"))) return;
+    await send("DELETE", assetPath(id));
+    go(fleetAddress());
+  }
+
   async function build() {
     const asset = await call("GET", assetPath(id)).catch((error) =>
       error.status === 404 ? null : Promise.reject(error),
     );
     if (!asset)
       return empty("There is no such asset", "Check its spelling, or add it on the Fleet page.");
-    const [{ scenario }, events] = await Promise.all([
-      call("GET", planPath(asset.plan)),
+    const [plan, events, { items }] = await Promise.all([
+      planVersion(asset.decision.plan, asset.decision.plan_version),
       everything(`${assetPath(id)}/history`),
+      call("GET", "worklist", { query: { prefix: id, sort: "asset", limit: 1 } }),
     ]);
+    const scenario = { ...plan.scenario, indicator: asset.indicator ?? undefined };
+    const fan = await forecastFan(asset, plan.scenario).catch((error) => ({ error }));
+    const decision = { ...asset.decision, warnings: ownWarnings(asset.decision.warnings, plan) };
+    const riskNow = items[0]?.asset === id ? items[0].risk_now : null;
+    const [rates, doubts] = [assetRates(asset, scenario), planWarnings(plan)];
     const unit = scenario.time_unit;
     fill(
       tools,
@@ -116,28 +143,39 @@ export function assetScreen(id) {
         act(recordMaintenance(asset, scenario), "The maintenance is recorded."),
       ),
       button("Settings", () => act(changeSetup(asset, scenario), "The settings are saved.")),
+      !events.length && button("Delete", () => act(remove())),
     );
-    const basis = `By the plan “${asset.plan}”, version ${asset.decision.plan_version}. Times count from the latest entry: ${moment(asset.state.time, unit)}.`;
+    const basis = [
+      "By the plan ",
+      h("a", { href: address("plans", asset.plan) }, asset.plan),
+      `, version ${decision.plan_version}. Times count from the latest entry: ${moment(asset.state.time, unit)}.`,
+      asset.failure_level != null &&
+        ` This asset's own failure level is ${level(asset.failure_level, scenario.indicator)}.`,
+    ];
     return [
       asset.retired && note("info", "This asset is retired, so it is not on the worklist."),
       card(
         null,
-        decisionView(asset.decision, unit, datedSummary(asset.decision, unit)),
+        decisionView(decision, unit, datedSummary(decision, unit), riskNow),
         h("p.hint", basis),
       ),
       card(
-        "History",
+        fan?.traces ? "History and forecast" : "History",
         historyCharts(
           asset,
           events.filter((event) => !event.voided),
           scenario,
+          fan,
         ),
+        fan?.error && failure(fan.error),
+        rates,
       ),
+      doubts && card("Warnings about its plan", doubts),
       eventTable(events, asset, scenario, act),
     ];
   }
 
   const show = () => body.load(build);
   show();
-  return [h("a.back", { href: "#/fleet" }, "← Worklist"), heading(id, null, tools), outcome, body];
+  return [h("a.back", { href: fleetAddress() }, "← Worklist"), heading(id, null, tools), outcome, body];
 }

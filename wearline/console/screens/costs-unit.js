@@ -2,8 +2,10 @@
 
 import { card, fold, h } from "../lib/dom.js";
 import { bind, fields, isObject, setAt, valueAt } from "../lib/form.js";
+import { standstillCost } from "../lib/speech.js";
 import { state } from "../lib/state.js";
-import { unitsOf, wearFields } from "./wear-fields.js";
+import { questionsCard } from "./costs-questions.js";
+import { unitsOf } from "./wear-fields.js";
 
 export const WORK = {
   inspection: "Inspection",
@@ -76,6 +78,7 @@ function work(control, scenario, name, hint) {
         control.number(`${name}.${amount}`, label, {
           unit: itsUnit,
           ...linear(scenario, `${name}.${amount}`, "base"),
+          placeholder: amount === "cost" ? null : "0",
         }),
       ),
     ),
@@ -119,7 +122,7 @@ function repairEffect(control, scenario, redraw) {
   );
 }
 
-function rareSettings(control, scenario) {
+export function rareSettings(control, scenario) {
   const unit = unitsOf(scenario);
   const inUse = (title, used) => (used ? `${title} (in use)` : title);
   const then = () =>
@@ -175,14 +178,10 @@ function rareSettings(control, scenario) {
 export function unitForm(scenario, redraw) {
   const control = bind(scenario, "scenario.");
   const unit = unitsOf(scenario);
-  const noticed = [
-    ["hidden", "At the next visit"],
-    ["immediate", "At once"],
-  ];
   return [
-    card("Wear", wearFields(control, scenario)),
+    questionsCard(scenario),
     card(
-      "Work",
+      "Prices",
       work(control, scenario, "inspection", "One scheduled measurement."),
       work(control, scenario, "preventive_replacement", "A new unit, before the old one fails."),
       work(control, scenario, "corrective_replacement", "With the damage that a failure does."),
@@ -191,29 +190,17 @@ export function unitForm(scenario, redraw) {
         work(control, scenario, "repair", "Removes wear without replacing."),
         repairEffect(control, scenario, redraw),
       ],
-    ),
-    card(
-      "Failures and downtime",
       fields(
-        control.select("failure_detection", "A failure is noticed", noticed),
         control.number("lead_time", "Lead time", {
           unit: unit.time,
           placeholder: "0",
           hint: "From an alarm or a noticed failure to the start of work.",
         }),
-      ),
-      fields(
-        control.number("planned_downtime_cost_rate", "Cost of planned downtime", {
-          unit: unit.costRate,
+        control.number("planned_downtime_cost_rate", "Cost of planned standstill", {
+          ...standstillCost(scenario),
           placeholder: "0",
-        }),
-        control.number("failure_downtime_cost_rate", "Cost of being failed", {
-          unit: unit.costRate,
-          placeholder: "0",
-          hint: "From the failure until the unit runs again.",
         }),
       ),
     ),
-    rareSettings(control, scenario),
   ];
 }

@@ -1,6 +1,6 @@
 // Step 2: the scenario as a form, and loading and saving it.
 
-import { examples, Problem } from "../lib/api.js";
+import { examples, invalid, post, Problem } from "../lib/api.js";
 import { button, card, empty, figures, fill, go, h, heading } from "../lib/dom.js";
 import { download, fileButton } from "../lib/files.js";
 import {
@@ -14,7 +14,6 @@ import {
   showErrors,
   submit,
 } from "../lib/form.js";
-import { duration, inYears } from "../lib/format.js";
 import { failure, loading, note } from "../lib/messages.js";
 import {
   blankSystem,
@@ -25,32 +24,54 @@ import {
   replaceScenario,
   undoReplacement,
 } from "../lib/scenario.js";
+import { period } from "../lib/speech.js";
 import { save, state } from "../lib/state.js";
+import { asked, comparisonAddress } from "./compare.js";
+import { requireAnswers } from "./costs-questions.js";
 import { systemForm } from "./costs-system.js";
-import { unitForm } from "./costs-unit.js";
-import { TIME_UNITS } from "./wear-fields.js";
+import { rareSettings, unitForm } from "./costs-unit.js";
+import { searchForm } from "./search-form.js";
+import { TIME_UNITS, wearFields } from "./wear-fields.js";
 
 function begin(scenario, how) {
   replaceScenario(scenario, how);
   go("#/costs");
 }
 
-const sections = (scenario, redraw) => [
-  card(
+/** The wear comes first until it is known. */
+function sections(scenario, redraw, ...search) {
+  const control = bind(scenario, "scenario.");
+  const units = card(
     "Units",
     fields(
-      bind(scenario, "scenario.").text("time_unit", "Time unit", {
+      bind(state).text("currency", "Currency", { placeholder: "such as EUR" }),
+      control.text("time_unit", "Time unit", {
         suggestions: TIME_UNITS,
         hint: "Changing it converts no figures.",
       }),
-      bind(state).text("currency", "Currency", {
-        placeholder: "such as EUR",
-        hint: "Only a label in this browser.",
-      }),
     ),
-  ),
-  (isSystem(scenario) ? systemForm : unitForm)(scenario, redraw),
-];
+  );
+  if (isSystem(scenario)) return [units, systemForm(scenario, redraw), search];
+  const wear = [units, card("Wear", wearFields(control, scenario))];
+  const costs = [unitForm(scenario, redraw), search];
+  const rare = rareSettings(control, scenario);
+  return scenario.degradation?.mean_rate ? [costs, wear, rare] : [wear, costs, rare];
+}
+
+async function startComparison() {
+  if (state.search.families?.length === 0) throw invalid("body", "Tick at least one policy to try.");
+  const { id } = await post("compare", asked()).catch((error) => {
+    for (const fault of error.errors ?? []) {
+      if (/^constraints\.(min_availability|max_critical)/.test(fault.field))
+        fault.message = "Enter a percentage from 0 to 100.";
+    }
+    throw error;
+  });
+  state.comparison = { id, asked: JSON.stringify(asked()) };
+  state.replaced = null;
+  save();
+  go(comparisonAddress(state.comparison));
+}
 
 /** A 422 for the scenario alone. A faulty scenario makes the trial reading faulty too. */
 async function check(scenario) {
@@ -93,7 +114,7 @@ function sources() {
       const { scenario, current_policy } = await readScenario(file);
       begin(scenario, { current_policy, message: `${file.name} was loaded.` });
     } catch (error) {
-      fill(trouble, h("p", `${file.name} was not loaded.`), failure(error));
+      fill(trouble, h("p", `${file.name} was not loaded.`), failure(error, null, true));
     }
   };
   const saveFile = () =>
@@ -186,13 +207,11 @@ function editor(scenario) {
       figures(
         [
           isSystem(scenario) ? "Mean time until a part wears out" : "Mean life without maintenance",
-          duration(mean, unit),
-          inYears(mean, unit),
+          `about ${period(mean, unit)}`,
         ],
         [
           "One in twenty wears out by",
-          duration(quantiles["0.05"], unit),
-          inYears(quantiles["0.05"], unit),
+          period(quantiles["0.05"], unit),
         ],
       ),
     );
@@ -201,7 +220,7 @@ function editor(scenario) {
   function redraw() {
     const open = [...body.querySelectorAll("details[open] [name]")].map((control) => control.name);
     const focused = document.activeElement.name;
-    fill(body, sections(scenario, redraw));
+    fill(body, sections(scenario, redraw, card("Today, and the goal", searchForm(scenario))));
     for (const control of body.querySelectorAll("details [name]")) {
       if (open.includes(control.name)) control.closest("details").open = true;
     }
@@ -213,14 +232,19 @@ function editor(scenario) {
     async () => {
       latest += 1;
       await check(scenario);
-      state.replaced = null;
-      go("#/compare");
+      requireAnswers(scenario);
+      await startComparison();
     },
     body,
-    submit("Continue to compare"),
+    h(".pinned.actions", submit("Compare policies")),
   );
   element.addEventListener("input", () => refreshUnits(element));
   element.addEventListener("change", review);
+  // Some figures are shown in other units than they are kept in. The focus must move on first.
+  element.addEventListener(
+    "change",
+    (event) => event.target.name === "scenario.time_unit" && setTimeout(redraw),
+  );
   enterCommits(element);
   redraw();
   review();

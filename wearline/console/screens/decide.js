@@ -1,17 +1,15 @@
-// Step 4: saving a policy as a plan, and asking it about one reading.
+// Asking a policy or a plan about one reading.
 
 import { survivalChart } from "../charts/rul.js";
-import { call, everything, invalid, planPath, post } from "../lib/api.js";
-import { confirm } from "../lib/dialog.js";
-import { button, card, empty, fill, fold, go, h, heading } from "../lib/dom.js";
+import { call, everything, planPath, post } from "../lib/api.js";
+import { card, empty, fill, h, heading } from "../lib/dom.js";
 import { bind, fields, form, submit } from "../lib/form.js";
 import { daysIn, level, localNow, timeUnits, withOffset } from "../lib/format.js";
-import { loading, note, slot } from "../lib/messages.js";
-import { isSystem, newLevel, replaceScenario } from "../lib/scenario.js";
-import { save, state } from "../lib/state.js";
-import { FAMILIES } from "../lib/words.js";
+import { loading, slot } from "../lib/messages.js";
+import { setQuery } from "../lib/route.js";
+import { isSystem, newLevel } from "../lib/scenario.js";
+import { state } from "../lib/state.js";
 import { staleNote } from "./compare.js";
-import { inventedNote } from "./costs.js";
 import { decisionView, standing } from "./decision.js";
 import { failureChecks, levelFields, measured } from "./reading-fields.js";
 
@@ -21,54 +19,14 @@ function chosenPolicy() {
   return item && { ...item, scenario: request.scenario };
 }
 
-function planCard({ scenario, policy, family, evaluation, outcome }, saved) {
-  const store = async () => {
-    const { name } = state.decide;
-    if (!name) throw invalid("name", "Give the plan a name.");
-    const text = `A plan named “${name}” exists. Its assets will follow this policy from now on, so their due dates may change. The old version is kept.`;
-    const taken = (await everything("plans")).some((plan) => plan.name === name);
-    if (taken && !(await confirm("Save a new version?", text, "Save new version"))) return null;
-    const plan = await call("PUT", planPath(name), { body: { scenario, policy } });
-    state.fleet.lastPlan = plan.name;
-    save();
-    saved();
-    return note(
-      "done",
-      `“${plan.name}” is saved as version ${plan.version}. `,
-      h("a", { href: "#/fleet" }, "Add its assets"),
-    );
-  };
-  return card(
-    "Save as a plan",
-    h(
-      "p",
-      h("strong", `${FAMILIES[family]}. `),
-      evaluation.description,
-      " ",
-      h("a", { href: "#/compare" }, "Choose another"),
-    ),
-    staleNote(),
-    inventedNote(scenario),
-    outcome === "infeasible" && note("warning", "This policy misses the limits that you set."),
-    form(
-      store,
-      h(
-        ".fields.level",
-        bind(state.decide).text("name", "Plan name", { placeholder: "such as Pipe wall, unit 3" }),
-        submit("Save plan"),
-      ),
-    ),
-  );
-}
-
-function readingForm({ scenario, policy }, answer) {
+function readingForm({ scenario, policy, clock: kind }, answer) {
   const typed = (state.decide.reading ??= {});
   const clock = { time: localNow() };
   const control = bind(typed);
   const unit = scenario.time_unit;
-  const [system, dated] = [isSystem(scenario), Boolean(daysIn(unit))];
+  const [system, dated] = [isSystem(scenario), Boolean(daysIn(unit)) && kind !== "meter"];
   const needsAge =
-    system || policy.family === "time_based" || (scenario.shocks?.ageing_exponent ?? 1) !== 1;
+    system || ["time_based", "half_life"].includes(policy.family) || scenario.degradation.rate_spread > 0 || (scenario.shocks?.ageing_exponent ?? 1) !== 1;
   const waits = system || !["periodic", "continuous", "run_to_failure"].includes(policy.family);
   const repairs = !system && Boolean(scenario.repair);
 
@@ -140,40 +98,20 @@ const placeholder = () =>
     "You will see what to do, when, and why. Nothing is stored here: readings that count go into Fleet.",
   );
 
-function savedPlanTools({ name, version, scenario, policy }) {
-  const edit = () => {
-    replaceScenario(scenario, { message: `The scenario of “${name}” was loaded.` });
-    go("#/costs");
-  };
-  const sentence = async () => h("p", (await post("evaluate", { scenario, policy })).description);
-  const about = fold(`About version ${version}`, false);
-  about.addEventListener(
-    "toggle",
-    () =>
-      fill(
-        about.lastChild,
-        loading("Loading", sentence),
-        h(".row", button("Open its scenario", edit)),
-      ),
-    { once: true },
-  );
-  return about;
-}
-
-function tryOut(chosen, plans) {
+function tryOut(chosen, plans, source) {
   const [inputs, answer] = [slot("Loading the plan"), h(".stack", { "aria-live": "polite" })];
   const sources = [
     ...(chosen ? [[undefined, "The chosen policy"]] : []),
     ...plans.map((plan) => [plan.name, `Plan: ${plan.name}`]),
   ];
-  if (!sources.some(([name]) => name === state.decide.plan)) state.decide.plan = sources[0][0];
+  if (!sources.some(([name]) => name === source.plan)) source.plan = sources[0][0];
   const show = () => {
     fill(answer, placeholder());
     fill(inputs);
     inputs.load(async () => {
-      const { plan } = state.decide;
-      const source = plan === undefined ? chosen : await call("GET", planPath(plan));
-      return [readingForm(source, answer), plan !== undefined && savedPlanTools(source)];
+      const { plan } = source;
+      if (plan !== undefined) return readingForm(await call("GET", planPath(plan)), answer);
+      return [staleNote(state.comparison), readingForm(chosen, answer)];
     });
   };
   show();
@@ -181,20 +119,20 @@ function tryOut(chosen, plans) {
     ".split",
     card(
       "A reading",
-      bind(state.decide).select("plan", "Decide with", sources, { then: show }),
+      bind(source).select("plan", "Decide with", sources, { then: (plan) => { setQuery({ plan }); show(); } }),
       inputs,
     ),
     answer,
   );
 }
 
-export function decideScreen() {
+export function decideScreen(_, { plan }) {
   const chosen = chosenPolicy();
   const body = slot("Loading the plans");
   const show = () =>
     body.load(async () => {
       const plans = await everything("plans");
-      if (chosen || plans.length) return tryOut(chosen, plans);
+      if (chosen || plans.length) return tryOut(chosen, plans, { plan });
       const link = h("a.button.primary", { href: "#/compare" }, "Compare policies");
       return empty(
         "No policy yet",
@@ -204,8 +142,7 @@ export function decideScreen() {
     });
   show();
   return [
-    heading("Decide", "Keep the policy as a plan, and see what it says to a reading."),
-    chosen && planCard(chosen, show),
+    heading("Try a reading", "See what a policy or a plan says to a reading. Nothing is stored."),
     body,
   ];
 }

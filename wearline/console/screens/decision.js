@@ -1,8 +1,9 @@
 // A decision: the action, its date, its reason and its risk.
 
 import { figures, h, table } from "../lib/dom.js";
-import { daysIn, duration, fromNow, inYears, moment, percent } from "../lib/format.js";
+import { daysIn, fromNow, moment } from "../lib/format.js";
 import { warnings } from "../lib/messages.js";
+import { chance, period, spoken } from "../lib/speech.js";
 import { ACTIONS, plain } from "../lib/words.js";
 
 const PART_ACTIONS = {
@@ -17,15 +18,17 @@ export function standing({ action, delay, summary }) {
   return summary === "Run to failure" ? "Runs to failure" : null;
 }
 
-export const actionBadge = ({ action, corrective }) =>
+export const actionBadge = ({ action, corrective, expected_work: work = /** @type {string | null} */ (null) }) =>
   h(
     `span.badge.${corrective ? "failed" : action}`,
-    corrective ? "Failed: replace" : ACTIONS[action],
+    corrective ? "Failed: replace" : action === "wait" && work ? `Planned ${work === "repair" ? "repair" : "replacement"}` : ACTIONS[action],
   );
+
+const isNear = (time) => Math.abs(new Date(time) - Date.now()) < 7 * 864e5;
 
 /** With the time of day, where the step follows the reading closely. */
 export function dueText({ due_at: at, due_meter: meter }, delayInDays, unit) {
-  if (at) return moment(at, unit, delayInDays > 0 && delayInDays < 7);
+  if (at) return moment(at, unit, delayInDays > 0 && delayInDays < 7 && isNear(at));
   return meter == null ? null : moment(meter, unit);
 }
 
@@ -38,8 +41,8 @@ const componentTable = ({ components, replace_sudden_part: sudden }, unit) =>
         PART_ACTIONS[part.action] + (part.corrective ? " (failed)" : ""),
         part.failure_probability === null || part.corrective
           ? "–"
-          : percent(part.failure_probability),
-        part.rul ? duration(part.rul.mean, unit) : "–",
+          : chance(part.failure_probability),
+        part.rul ? period(part.rul.mean, unit) : "–",
       ]),
       ...(sudden ? [["The part that does not wear", PART_ACTIONS.replace, "–", "–"]] : []),
     ],
@@ -58,7 +61,7 @@ export function datedSummary(decision, unit) {
   return `${ACTIONS[action]} ${at ? "on" : "at"} ${due}`;
 }
 
-export function decisionView(decision, unit, title = decision.summary) {
+export function decisionView(decision, unit, title = spoken(decision, unit), riskNow = null) {
   const { action, corrective, delay, rul, due_at: at } = decision;
   const due = dueText(decision, delay * daysIn(unit), unit);
   const scheduled = !standing(decision);
@@ -70,16 +73,15 @@ export function decisionView(decision, unit, title = decision.summary) {
       delay > 0 &&
         scheduled &&
         !corrective && [
-          "Chance of failing first",
-          percent(decision.failure_probability),
-          passed && "by the due date; higher by now",
+          "Risk by then",
+          chance(decision.failure_probability),
+          passed ? "higher by now" : "of failing first",
         ],
+      !corrective && riskNow !== null && ["Risk today", chance(riskNow), "of having failed by now"],
       !corrective && [
-        "Mean remaining life",
-        duration(rul.mean, unit),
-        [inYears(rul.mean, unit), `standard deviation ${duration(rul.std, unit, 2)}`]
-          .filter(Boolean)
-          .join(", "),
+        "Life left at the reading",
+        `about ${period(rul.median, unit)}`,
+        rul.high && `likely ${period(rul.low, unit)} to ${period(rul.high, unit)}`,
       ],
     ),
     decision.components && componentTable(decision, unit),

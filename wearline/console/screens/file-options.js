@@ -10,6 +10,10 @@ const QUESTIONS = {
   time_column: "Which column holds the date or the meter value?",
   level_column: "Which column holds the measured level?",
   event_column: "Which column marks repairs and replacements?",
+  new_level_column: "Which column holds each asset's level when new?",
+  failure_level_column: "Which column holds each asset's failure level?",
+  point_column: "Which column tells the measuring points apart?",
+  deltas: "Are the readings levels, or changes since the reading before?",
   day_first: "In which order are the dates written?",
   decimal: "Which mark separates the decimals?",
   sheet: "Which sheet holds the readings?",
@@ -20,16 +24,21 @@ const QUESTIONS = {
 
 const ANSWERS = {
   day_first: { true: "Day first: 03/01 is 3 January", false: "Month first: 03/01 is 1 March" },
+  deltas: { false: "Levels", true: "Changes, to be added up" },
   decimal: { point: "Point, as in 12.7", comma: "Comma, as in 12,7" },
 };
 
-export const READ_OPTIONS = [
-  ...["asset", "time", "level", "event"].map((role) => `${role}_column`),
-  ...["day_first", "decimal", "sheet", "encoding"],
-];
+/** Those of a fit's options that say how the file is read. */
+export const readOptions = (options) =>
+  Object.fromEntries(
+    Object.entries(options).filter(([name]) =>
+      /_column$|^(deltas|day_first|decimal|sheet|encoding)$/.test(name),
+    ),
+  );
 
 function answerText(field, choice) {
   if (choice === "none" && field.endsWith("_column")) return "None of them";
+  if (choice === "all" && field === "level_column") return "All of them";
   if (choice === "all" && field === "component") return "All together";
   return ANSWERS[field]?.[choice] ?? choice;
 }
@@ -51,27 +60,14 @@ export function question(error, answer) {
   );
 }
 
-/** With the file's `headings` the columns are chosen from a list; `used` has the present ones. */
-export function fileOptions(options, headings = [], used = {}) {
+export function fileOptions(options) {
   const control = bind(options);
-  const column = (role, label, optional) => {
-    const path = `${role}_column`;
-    if (!headings.length) return control.text(path, label, { placeholder: "Automatic" });
-    const automatic = used[role] && !options[path] ? `Automatic: ${used[role]}` : "Automatic";
-    const names = new Set([...headings, options[path] ?? "none"]);
-    names.delete("none");
-    const choices = [[undefined, automatic], ...[...names].map((name) => [name, name])];
-    return control.select(path, label, optional ? [...choices, ["none", "None"]] : choices);
-  };
   const either = (path, label) =>
     control.select(path, label, [[undefined, "Automatic"], ...Object.entries(ANSWERS[path])]);
   return fields(
-    column("asset", "Asset column", true),
-    column("time", "Time column"),
-    column("level", "Level column"),
-    column("event", "Event column", true),
     either("day_first", "Date order"),
     either("decimal", "Decimal mark"),
+    either("deltas", "The readings are"),
     control.text("sheet", "Sheet", { placeholder: "Automatic" }),
     options.component && control.text("component", "Component"),
     options.encoding && control.text("encoding", "Character set"),

@@ -1,12 +1,12 @@
 // Step 1: from a history file to a wear model.
 
-import { call, examples, invalid, send } from "../lib/api.js";
+import { call, examples, invalid, Problem, send } from "../lib/api.js";
 import { confirm } from "../lib/dialog.js";
 import { button, card, fill, fold, go, h, heading, table } from "../lib/dom.js";
 import { bytesOf, dropZone, fileButton, HISTORY_TYPES } from "../lib/files.js";
 import { bind, enterCommits, fields, form, showErrors, submit } from "../lib/form.js";
 import { level, timeUnit } from "../lib/format.js";
-import { failure, note, slot } from "../lib/messages.js";
+import { busy, failure, note, slot } from "../lib/messages.js";
 import {
   blankUnit,
   inventedPrices,
@@ -17,8 +17,9 @@ import {
   withFit,
 } from "../lib/scenario.js";
 import { keepHistory, keptHistory, save, state } from "../lib/state.js";
-import { PROCESSES } from "../lib/words.js";
+import { plain, PROCESSES } from "../lib/words.js";
 import { fileOptions, question } from "./file-options.js";
+import { columnRoles } from "./file-preview.js";
 import { fitResult } from "./fit-result.js";
 import { TIME_UNITS } from "./wear-fields.js";
 
@@ -28,7 +29,7 @@ export function fitScreen() {
     try {
       const { bytes, ...fit } = await read(file);
       await keepHistory(bytes);
-      state.fit = { headings: [], ...fit };
+      state.fit = fit;
       save();
       go("#/fit");
     } catch (error) {
@@ -94,7 +95,7 @@ const welcome = (take, takeExample) => [
         ),
         h(
           "p",
-          "Mark repairs and replacements in a column of their own, with the level afterwards. Your own headings are fine: where they are unclear, you will be asked.",
+          "Columns of each asset's nominal and minimum levels are used too. Mark repairs and replacements in a column of their own, with the level afterwards. Your own headings are fine: where they are unclear, you will be asked.",
         ),
         h("p.hint", "The rows shown here, like the example, are invented."),
       ),
@@ -112,41 +113,74 @@ const welcome = (take, takeExample) => [
 
 function workbench(fit) {
   const results = slot("Fitting the model");
-  const reading = h("");
+  const [reading, columns] = [h("", fileOptions(fit.options)), h(".stack", busy("Reading the file"))];
   const target = { place: 0 };
   let attempt = Promise.resolve();
   let fitting = false;
 
+  const answer = (field, choice) => {
+    fit.options[field] = choice;
+    fit.result = null;
+    save();
+    go("#/fit");
+  };
+
+  /** Shows how the file is read, and throws what must be settled first. */
+  async function preview(isLatest) {
+    const seen = await call("POST", "preview", { query: fit.options, body: await keptHistory() });
+    if (!isLatest()) return;
+    fit.clock = seen.clock;
+    const open = seen.question && new Problem(422, seen.question.message, [seen.question]);
+    const changed = () => {
+      save();
+      update();
+    };
+    fill(
+      columns,
+      seen.summary && h("p", plain(seen.summary)),
+      question(open, answer),
+      columnRoles(seen, fit.options, changed),
+    );
+    const { failure_level, new_level } = settings.elements;
+    failure_level.placeholder = seen.limits?.assets ? "Each asset's own" : "";
+    new_level.placeholder = seen.limits?.new_level == null ? "From the file" : "Each asset's own";
+    if (open) throw open;
+  }
+
   async function refit(isLatest) {
     fit.result = null;
+    await preview(isLatest);
+    if (!isLatest()) return;
     const result = await call("POST", "fit", { query: fit.options, body: await keptHistory() });
     if (!isLatest()) return;
-    const { columns, unused_columns } = result.read;
-    Object.assign(fit, { result, headings: [...Object.values(columns), ...unused_columns] });
+    fit.result = result;
     save();
   }
 
-  const update = () => show(refit);
+  function update() {
+    fit.result = null;
+    show(refit);
+  }
 
   function show(work) {
     results.load(async (isLatest) => {
       fitting = true;
-      attempt = work(isLatest).then(
-        () => null,
-        (error) => error,
-      );
+      // One at a time: the service would finish a fit that nobody waits for any more.
+      attempt = attempt
+        .then(() => isLatest() && work(isLatest))
+        .then(
+          () => null,
+          (error) => error,
+        );
       const error = await attempt;
       if (!isLatest()) return null;
       fitting = false;
       describeSettings();
-      const asked = question(error, (field, choice) => {
-        fit.options[field] = choice;
-        save();
-        go("#/fit");
-      });
+      columns.querySelector(".busy")?.remove();
+      const asked = question(error, answer);
       const rest = showErrors(settings, asked ? null : error, { focus: false });
       if (!error) return fitResult(fit.result);
-      if (asked) return asked;
+      if (asked) return columns.querySelector(".note") ? null : asked;
       if (error.status !== 422) throw error;
       return (
         rest ??
@@ -157,15 +191,15 @@ function workbench(fit) {
 
   function describeSettings() {
     const { result } = fit;
-    fill(reading, fileOptions(fit.options, fit.headings, result?.read.columns));
     if (!result) return;
-    const { new_level, failure_level, time_unit, process } = settings.elements;
-    new_level.placeholder = level(result.indicator.new_level, {});
-    time_unit.placeholder = result.time_unit ?? "Not in the file";
+    const { new_level, failure_level, measurement_std, time_unit, process } = settings.elements;
+    if (!result.read.columns.new_level)
+      new_level.placeholder = level(result.indicator.new_level, {});
+    time_unit.placeholder = result.time_unit ?? "such as hour or cycle";
     process.options[0].text = fit.options.process
       ? "Best fit"
       : `Best fit: ${PROCESSES[result.degradation.process]}`;
-    for (const input of [new_level, failure_level])
+    for (const input of [new_level, failure_level, measurement_std])
       input.nextSibling.textContent = result.indicator.unit ?? "";
   }
 
@@ -177,12 +211,13 @@ function workbench(fit) {
     async () => {
       if (!fit.result && !fitting) update();
       for (let awaited = null; awaited !== attempt;) await (awaited = attempt);
-      if (fit.options.failure_level === undefined) {
-        throw invalid("failure_level", "Enter the level at which the unit counts as failed.");
-      }
       if (!fit.result)
-        throw new Error("There is no model yet. Settle the message beside these settings first.");
+        throw new Error("There is no model yet. Settle the message on this page first.");
       const { result } = fit;
+      if (result.indicator.failure_level === null)
+        throw invalid("failure_level", "Enter the level at which the unit counts as failed.");
+      if (!result.time_unit)
+        throw invalid("time_unit", "The file does not say what its times count. Enter the unit.");
       if (!(await adopt(fit, system ? target.place : null))) return;
       rememberRepairs(result);
       go("#/costs");
@@ -196,12 +231,26 @@ function workbench(fit) {
         placeholder: "From the file",
         suggestions: TIME_UNITS,
       }),
-      control.select("process", "Wear process", [
-        [undefined, "Best fit"],
-        ...Object.entries(PROCESSES),
-      ]),
     ),
-    fold("Columns and formats", false, reading),
+    fold("Formats", false, reading),
+    fold(
+      "Model",
+      false,
+      fields(
+        control.number("measurement_std", "Gauge error", {
+          placeholder: "From the file",
+          hint: "The standard deviation of a reading, if you know it.",
+        }),
+        control.select("model", "Rate of wear", [
+          [undefined, "As the readings show"],
+          ["steady", "One steady rate for all"],
+        ]),
+        control.select("process", "Wear process", [
+          [undefined, "Best fit"],
+          ...Object.entries(PROCESSES),
+        ]),
+      ),
+    ),
     system &&
       bind(target).select("place", "Use it for", [
         [null, "A new single unit"],
@@ -215,8 +264,12 @@ function workbench(fit) {
   );
   settings.addEventListener("change", (event) => event.target.name !== "place" && update());
   enterCommits(settings);
-  show(fit.result ? async () => {} : refit);
-  return h(".split", card("Settings", settings), results);
+  show(fit.result?.read.summary ? preview : refit);
+  const hint = h("p.hint", "The first rows. Above each column, you can change what it is read as.");
+  return [
+    card(null, h(".row.apart", h("h2", "What is in the file"), hint), columns),
+    h(".split", card("Settings", settings), results),
+  ];
 }
 
 /** Puts the model into the scenario. Costs that the user has entered stay. */
@@ -235,6 +288,7 @@ async function adopt({ result, example }, place) {
     `The scenario counts time in "${from}" and this model in "${to}". Its durations and rates ` +
     "are not converted, so check each of them. Or cancel, and fit with the scenario's time unit.";
   if (from !== to && !(await confirm("Change the time unit?", text, "Change it"))) return false;
+  if (state.revising?.file !== state.fit.name) state.revising = null;
   replaceScenario(withFit(own, result, place), {
     message: "The fitted model replaced the wear figures. Your costs were kept.",
     keepsCosts: true,

@@ -1,187 +1,201 @@
-// Step 5: the worklist.
+// The fleet: its totals, its worklist and its budget. The filters live in the address.
 
-import { call, everything, planPath, send } from "../lib/api.js";
-import { button, card, empty, fill, h, heading, table } from "../lib/dom.js";
+import { call, everything, send } from "../lib/api.js";
+import { button, card, empty, figures, fill, fold, h, heading } from "../lib/dom.js";
 import { download } from "../lib/files.js";
 import { bind, fields } from "../lib/form.js";
-import { count, fromNow, level, moment, percent } from "../lib/format.js";
-import { failure, slot } from "../lib/messages.js";
-import { state } from "../lib/state.js";
-import { plain } from "../lib/words.js";
-import { actionBadge, dueText, standing } from "./decision.js";
+import { count, number } from "../lib/format.js";
+import { failure, note, slot, takeAnnouncement } from "../lib/messages.js";
+import { address, here, setQuery } from "../lib/route.js";
+import { budgetCard } from "./budget.js";
+import { planWarnings } from "./plan-parts.js";
 import { addAsset } from "./register.js";
 import { uploadRound } from "./round.js";
+import { planVersion, VIEWS, worklist, workQuery } from "./worklist.js";
 
-const PAGE = 100;
+/** @import { Api, Plan } from "../lib/types.js" */
+/** @import { Round } from "./round-outcome.js" */
+/** @import { Filters } from "./worklist.js" */
 
-const VIEWS = [
-  [undefined, "Scheduled work"],
-  ["overdue", "Overdue"],
-  [30, "Due within 30 days"],
-  [90, "Due within 90 days"],
-  [365, "Due within a year"],
-  ["assets", "All assets"],
+const SORTS = [
+  [undefined, "Overdue and riskiest"],
+  ["due", "Due date"],
+  ["risk", "Risk today"],
+  ["asset", "Asset"],
 ];
+const TYPING_PAUSE = 250;
 
-const assetLink = (id) => h("a.name", { href: `#/fleet/${encodeURIComponent(id)}` }, id);
+let lastView = address("fleet");
 
-function query() {
-  const { view, plan, prefix } = state.fleet;
-  const due_before =
-    typeof view === "number" ? new Date(Date.now() + view * 864e5).toISOString() : null;
-  return { plan, prefix, due_before, overdue: view === "overdue" || null };
-}
+/** The fleet's address with the filters that it was last seen with. */
+export const fleetAddress = () => lastView;
 
-/** An asset in the shape of a work item. */
-const asWork = ({ id, decision, state: now, retired }) => ({
-  ...decision,
-  asset: id,
-  level: now.level,
-  time: now.time,
-  overdue: Boolean(decision.due_at) && new Date(decision.due_at) < Date.now(),
-  retired,
-});
-
-const idleText = (item) => (item.retired ? "Retired" : standing(item));
-
-const scenarios = new Map();
-
-/** For the units. A version never changes, so each is fetched once. */
-async function scenarioOf({ plan, plan_version: version }) {
-  const key = `${version} ${plan}`;
-  if (!scenarios.has(key))
-    scenarios.set(key, (await call("GET", planPath(plan), { query: { version } })).scenario);
-  return scenarios.get(key);
-}
-
-function row(item, { indicator, time_unit: unit }) {
-  const days = (new Date(item.due_at) - new Date(item.time)) / 864e5;
-  const idle = idleText(item);
-  const late =
-    item.overdue && h("span.late.whole", item.due_at ? fromNow(item.due_at, "overdue") : "Due now");
-  return [
-    [assetLink(item.asset), h("small", item.plan)],
+/**
+ * @param {Api<"WorkTotals">} totals
+ * @param {boolean} isDated
+ */
+export function fleetFigures(totals, isDated) {
+  /** @param {number} value */
+  const alarming = (value) => h(value ? "span.late" : "span", number(value, 9));
+  const idle = totals.assets - totals.total;
+  return figures(
+    ["Assets", number(totals.assets, 9), idle > 0 && `${number(idle, 9)} with no scheduled work`],
+    ["Failed", alarming(totals.failed)],
     [
-      !idle && actionBadge(item),
-      item.warnings.length > 0 && h("small.late", count(item.warnings.length, "warning")),
+      isDated ? "Overdue" : "Due now",
+      alarming(totals.overdue),
+      totals.failed > 0 && "with the failed ones",
     ],
-    idle || [
-      h("span.whole", dueText(item, days, unit)),
-      h("small", late || (item.due_at && fromNow(item.due_at))),
-    ],
-    [indicator && level(item.level, indicator), h("small", moment(item.time, unit))],
-    idle || item.corrective || !item.failure_probability ? "–" : percent(item.failure_probability),
-    h(
-      ".why",
-      plain(item.reason),
-      item.warnings.map((warning) => h("small.late", plain(warning.message))),
-    ),
-  ];
-}
-
-async function worklist(more) {
-  const byName = state.fleet.view === "assets";
-  const filters = query();
-  const [items, rows] = [[], []];
-  const list = h(".stack.worklist");
-  async function extend(cursor) {
-    const page = await call("GET", byName ? "assets" : "worklist", {
-      query: { ...filters, limit: PAGE, cursor },
-    });
-    for (const item of byName ? page.items.map(asWork) : page.items) {
-      rows.push(row(item, await scenarioOf(item)));
-      items.push(item);
-    }
-    const overdue = items.filter((item) => item.overdue && !idleText(item)).length;
-    const next = (event) => {
-      event.target.disabled = true;
-      extend(page.next_cursor).catch((error) => list.append(failure(error, more)));
-    };
-    fill(
-      list,
-      h(
-        "p.hint",
-        { role: "status" },
-        `${page.next_cursor ? "The first " : ""}${count(items.length, "asset")}${overdue ? `, ${overdue} overdue. Risks hold up to the due date, and grow past it.` : ""}`,
-      ),
-      table(["Asset", "Next step", "Due", "#Last level", "#Risk by then", "Why"], rows),
-      page.next_cursor && h(".row", button("Show more", next)),
-    );
-  }
-  await extend(null);
-  return items.length
-    ? list
-    : empty(
-        "Nothing to show",
-        "Widen the filters. Assets with no scheduled work are under All assets.",
-      );
-}
-
-function listCard(plans) {
-  const list = slot("Loading the worklist");
-  const trouble = h(".stack");
-  const show = () => list.load(() => worklist(show));
-  const control = bind(state.fleet);
-  if (!plans.some((plan) => plan.name === state.fleet.plan)) state.fleet.plan = undefined;
-  const saveFile = async () => {
-    const decimal = (1.5).toLocaleString().includes(",") ? "comma" : "point";
-    try {
-      download(
-        "worklist.csv",
-        await (
-          await send("GET", "worklist", { query: { ...query(), format: "csv", decimal } })
-        ).blob(),
-      );
-      fill(trouble);
-    } catch (error) {
-      fill(trouble, failure(error));
-    }
-  };
-  const filters = fields(
-    control.select("view", "Show", VIEWS, { then: show }),
-    control.select(
-      "plan",
-      "Plan",
-      [[undefined, "All plans"], ...plans.map(({ name }) => [name, name])],
-      { then: show },
-    ),
-    control.text("prefix", "Asset begins with", { type: "search", then: show }),
-    h(".row", button("Download worklist", saveFile)),
+    isDated && ["Due within 30 days", number(totals.due_in_30_days, 9)],
   );
-  filters.classList.add("level");
+}
+
+/**
+ * @param {Round} round
+ * @param {string} [before]
+ */
+export function recordedNote({ counts, registered }, before = "") {
+  const refused = counts.conflict + counts.rejected;
+  const added = registered ? `, and ${count(registered, "asset")} registered` : "";
+  const text = `${before}${count(counts.recorded, "row")} recorded${added}.`;
+  return refused
+    ? note("warning", `${text} ${count(refused, "row")} refused.`)
+    : note("done", text);
+}
+
+/** @param {Plan[]} plans */
+function doubts(plans) {
+  return plans.map((plan) => {
+    const notes = planWarnings(plan);
+    const link = h("a", { href: address("plans", plan.name) }, "Open the plan");
+    return notes && fold(`The plan “${plan.name}” has warnings`, false, notes, link);
+  });
+}
+
+/**
+ * @param {Filters} filters
+ * @param {Element} trouble
+ */
+async function saveWorklist(filters, trouble) {
+  const decimal = (1.5).toLocaleString().includes(",") ? "comma" : "point";
+  try {
+    const query = { ...workQuery(filters), format: "csv", decimal };
+    download("worklist.csv", await (await send("GET", "worklist", { query })).blob());
+    fill(trouble);
+  } catch (error) {
+    fill(trouble, failure(error));
+  }
+}
+
+/** @param {Api<"PlanSummary">[]} plans */
+function overview(plans) {
+  const { view, plan, prefix, sort } = here().query;
+  /** @type {Filters} */
+  const filters = {
+    view: VIEWS.some(([value]) => value === view) ? view : undefined,
+    plan: plans.some(({ name }) => name === plan) ? plan : undefined,
+    sort: SORTS.some(([value]) => value === sort) ? sort : undefined,
+    prefix,
+  };
+  const [summary, budget, controls, trouble] = [h(".stack"), h(".stack"), h(""), h(".stack")];
+  const list = slot("Loading the worklist");
+  let budgeted = "";
+  let pause = 0;
+
+  /** @param {() => boolean} isLatest */
+  async function build(isLatest) {
+    const scope = { plan: filters.plan, prefix: filters.prefix };
+    const followed = plans.filter((each) => each.assets && (scope.plan ?? each.name) === each.name);
+    const [totals, ...inView] = await Promise.all([
+      call("GET", "worklist/totals", { query: scope }),
+      ...followed.map(({ name, version }) => planVersion(name, version)),
+    ]);
+    const isDated = inView.some(({ clock }) => clock === "calendar");
+    const fleet = { isDated, namesPlans: followed.length > 1, assets: totals.assets };
+    const table = await worklist({ ...filters }, fleet, sortBy);
+    if (!isLatest()) return null;
+    fill(summary, h("h2", "Today"), fleetFigures(totals, isDated), doubts(inView));
+    if (budgeted !== JSON.stringify(scope))
+      fill(budget, totals.assets > 0 && budgetCard(scope, inView));
+    budgeted = JSON.stringify(scope);
+    return table;
+  }
+
+  function show() {
+    if (controls.isConnected) setQuery({ ...filters });
+    lastView = address("fleet", "", filters);
+    list.load(build);
+  }
+
+  /** @param {string} [key] */
+  function sortBy(key) {
+    filters.sort = key;
+    drawControls();
+    show();
+  }
+
+  function showSoon() {
+    clearTimeout(pause);
+    pause = setTimeout(show, TYPING_PAUSE);
+  }
+
+  function drawControls() {
+    const control = bind(filters);
+    const names = [[undefined, "All plans"], ...plans.map(({ name }) => [name, name])];
+    const row = fields(
+      control.select("view", "Show", VIEWS, { then: show }),
+      control.select("plan", "Plan", names, { then: show }),
+      control.text("prefix", "Asset begins with", { type: "search", then: showSoon }),
+      control.select("sort", "Sort by", SORTS, { then: show }),
+      h(
+        ".row",
+        button("Download worklist", () => saveWorklist(filters, trouble)),
+      ),
+    );
+    row.classList.add("level");
+    fill(controls, row);
+  }
+
+  drawControls();
   show();
-  return card(null, filters, trouble, list);
+  return [h(".overview", card(null, summary), budget), card("Worklist", controls, trouble, list)];
 }
 
 export function fleetScreen() {
-  const body = slot("Loading the fleet");
-  const tools = h(".row");
-  const show = () =>
-    body.load(async () => {
-      const [plans, { items }] = await Promise.all([
-        everything("plans"),
-        call("GET", "assets", { query: { limit: 1 } }),
-      ]);
-      if (!plans.length) {
-        const link = h("a.button.primary", { href: "#/decide" }, "Save a plan");
-        return empty(
-          "No plan yet",
-          "Every asset follows a plan. Save one first, then add the assets here.",
-          link,
-        );
-      }
-      const actions = [
-        button("Upload readings", () => uploadRound(plans).then(show), "primary"),
-        button("Add an asset", () => addAsset(plans)),
-      ];
-      fill(tools, items.length > 0 && actions);
-      if (items.length) return listCard(plans);
+  const [body, tools] = [slot("Loading the fleet"), h(".row")];
+  const outcome = h(".stack", takeAnnouncement());
+
+  async function build() {
+    /** @type {Api<"PlanSummary">[]} */
+    const plans = await everything("plans");
+    if (!plans.length) {
       return empty(
-        "No assets yet",
-        "Upload a file of readings to register all its assets at once, or add them one by one.",
-        actions,
+        "No plan yet",
+        "Every asset follows a plan. Start from a file of readings: it gives you both.",
+        h("a.button.primary", { href: address("fit") }, "Start from a file"),
       );
-    });
-  show();
-  return [heading("Fleet", "What is due across your assets, overdue work first.", tools), body];
+    }
+    const upload = async () => {
+      const round = await uploadRound(plans, here().query.plan);
+      if (!round) return;
+      fill(outcome, recordedNote(round));
+      body.load(build);
+    };
+    const actions = [
+      button("Upload readings", upload, "primary"),
+      button("Add an asset", () => addAsset(plans, here().query.plan)),
+    ];
+    const hasAssets = plans.some((plan) => plan.assets > 0);
+    fill(tools, hasAssets && actions);
+    if (hasAssets) return overview(plans);
+    const text = "Upload a file of readings to register all its assets, or add them one by one.";
+    return empty("No assets yet", text, actions);
+  }
+
+  body.load(build);
+  return [
+    heading("Fleet", "What is due across your assets, and what it will cost.", tools),
+    outcome,
+    body,
+  ];
 }

@@ -8,7 +8,7 @@ import { bind, fields } from "../lib/form.js";
 import { round } from "../lib/format.js";
 import { slot, warnings } from "../lib/messages.js";
 import { isSystem, newLevel, partsOf } from "../lib/scenario.js";
-import { FAMILIES } from "../lib/words.js";
+import { familyName } from "../lib/words.js";
 import { sensitivity } from "./sensitivity.js";
 
 const LIVES = 4;
@@ -63,19 +63,24 @@ function mapCard(scenario, policy) {
       h("p.hint", "The other components are taken as new."),
     ],
     place,
+    (policy.family === "half_life" || scenario.degradation?.rate_spread > 0) &&
+      h("p.hint", "For a typical asset. Each asset's earlier readings change its own steps."),
   );
 }
 
-export function policyDetails({ family, policy, evaluation, warnings: own }, request) {
+/** Without `href` the policy cannot be saved. */
+export const chosenBar = ({ family, evaluation }, href) =>
+  h(
+    ".chosen",
+    h("", h("h2", familyName(family)), h("p", evaluation.description)),
+    href && h("a.button.primary", { href }, "Use this policy"),
+  );
+
+export function policyDetails({ family, policy, evaluation, warnings: own }, { id, request }) {
   const { scenario } = request;
   return [
-    h(
-      ".chosen",
-      h("", h("h2", FAMILIES[family]), h("p", evaluation.description)),
-      h("a.button.primary", { href: "#/decide" }, "Use this policy"),
-    ),
     warnings(own, evaluation.warnings),
     h(".halves.wide", lifeCard(scenario, policy), mapCard(scenario, policy)),
-    sensitivity(family, request),
+    sensitivity(family, request, id),
   ];
 }

@@ -1,158 +1,110 @@
-// Uploading a round of readings, and registering the assets that are new in it.
+// Uploading a round of readings: first what it would do, and then the recording.
 
-import { assetPath, call, everything, examples } from "../lib/api.js";
+import { call, planPath } from "../lib/api.js";
 import { dialog } from "../lib/dialog.js";
-import { button, figures, fill, fold, h, table } from "../lib/dom.js";
+import { button, fill, fold, h } from "../lib/dom.js";
 import { bytesOf, dropZone, fileButton, HISTORY_TYPES } from "../lib/files.js";
-import { form, showErrors, submit } from "../lib/form.js";
-import { count, number } from "../lib/format.js";
-import { failure, note, warnings } from "../lib/messages.js";
-import { keptHistory, state } from "../lib/state.js";
-import { plain } from "../lib/words.js";
-import { fileOptions, question, READ_OPTIONS } from "./file-options.js";
-import { setupFields } from "./register.js";
+import { bind, fields, form } from "../lib/form.js";
+import { count, timeZone } from "../lib/format.js";
+import { failure, slot } from "../lib/messages.js";
+import { fileOptions, question } from "./file-options.js";
+import { columnRoles } from "./file-preview.js";
+import { roundOutcome } from "./round-outcome.js";
 
-const SHOWN_ROWS = 200;
+/** @import { Api, ReadOptions } from "../lib/types.js" */
+/** @import { Round } from "./round-outcome.js" */
 
-const isUnknown = (row) => row.error?.field === "asset" && Boolean(row.asset);
-
-/** `added` holds the assets that this upload registered. No other existing asset is changed. */
-function newAssets(ids, added, plans, date, sendAgain) {
-  const setup = setupFields(plans, "No later than the first row. Each is taken as new then.", date);
-  const progress = h("span.hint", { role: "status" });
-  const register = async () => {
-    const body = await setup.body();
-    const known = new Set((await everything("assets")).map((asset) => asset.id));
-    for (const [done, id] of ids.entries()) {
-      progress.textContent = `${done} of ${ids.length}`;
-      if (known.has(id) && !added.has(id)) continue;
-      await call("PUT", assetPath(id), { body });
-      added.add(id);
-    }
-    sendAgain();
-  };
-  return h(
-    ".panel.stack",
-    h(
-      "h3",
-      ids.every((id) => added.has(id))
-        ? "Some times do not fit: check the plan and the start of service"
-        : `Not registered yet: ${count(ids.length, "asset")}`,
-    ),
-    h("p.hint", ids.slice(0, 30).join(", ") + (ids.length > 30 ? " and more" : "")),
-    form(register, setup.controls, submit("Register and record", progress)),
-  );
+/** @param {Round} round */
+async function sharedScenario({ assets }) {
+  const names = new Set(assets.map(({ plan }) => plan));
+  return names.size === 1 ? (await call("GET", planPath(assets[0].plan))).scenario : undefined;
 }
 
-function report({ counts, results, columns, warnings: notices }, registering) {
-  const faulty = results.filter((row) => row.error && !isUnknown(row));
-  const read = Object.entries(columns).map(
-    ([role, heading]) => `“${heading}” as the ${role.replace("_", " ")}`,
-  );
-  const unused = counts.conflict + counts.rejected;
+/**
+ * @param {ArrayBuffer} bytes
+ * @param {Api<"PlanSummary">[]} plans
+ * @param {string | undefined} plan The one that new assets follow at first.
+ * @param {(round: Round) => void} recorded
+ */
+function review(bytes, plans, plan, recorded) {
+  /** @type {ReadOptions} */
+  const options = {};
+  const target = { plan };
+  const [columns, formats, outcome] = [h(".stack"), h(""), slot("Reading the file")];
+  /** @type {(query: object) => Promise<Round>} */
+  const send = (query) => call("POST", "readings", { query, body: bytes });
+
+  /** @param {() => boolean} isLatest */
+  async function build(isLatest) {
+    const query = { ...options, ...target, time_zone: timeZone() };
+    const [preview, round] = await Promise.all([
+      call("POST", "preview", { query: options, body: bytes }).catch(() => null),
+      send({ ...query, dry_run: true }).catch((/** @type {Error} */ error) => error),
+    ]);
+    if (!isLatest()) return null;
+    fill(columns, preview && columnRoles(preview, options, show));
+    if (round instanceof Error) {
+      const asked = question(round, (/** @type {string} */ field, /** @type {string} */ choice) => {
+        options[field] = choice;
+        fill(formats, fileOptions(options));
+        show();
+      });
+      return asked ?? failure(round);
+    }
+    const { recorded: fresh, repeated } = round.counts;
+    const label = fresh ? `Record ${count(fresh, "row")}` : "Record again";
+    return [
+      roundOutcome(round, await sharedScenario(round)),
+      fresh + repeated > 0 &&
+        form(async () => recorded(await send(query)), h(".row", h("button.primary", label))),
+    ];
+  }
+
+  function show() {
+    fill(outcome); // so that nothing is recorded from an outdated preview
+    outcome.load(build);
+  }
+
+  fill(formats, fileOptions(options)).addEventListener("change", show);
+  show();
+  const choices = [
+    [undefined, "No plan: refuse their rows"],
+    ...plans.map(({ name }) => [name, name]),
+  ];
   return [
-    !unused && note("done", "Every row is stored."),
-    figures(
-      ["Recorded", number(counts.recorded, 9)],
-      ["Already stored", number(counts.repeated, 9)],
-      ["Not recorded", number(unused, 9)],
-    ),
-    read.length > 0 && h("p.hint", `Read ${read.join(", ")}.`),
-    registering,
-    warnings(notices.filter(({ code }) => code !== "rows_not_recorded")),
-    faulty.length > 0 && [
-      table(
-        ["#Line", "Asset", "Why it was not recorded"],
-        faulty
-          .slice(0, SHOWN_ROWS)
-          .map((row) => [row.line, h("span.name", row.asset), plain(row.error.message)]),
-      ),
-      h(
-        "p.hint",
-        faulty.length > SHOWN_ROWS && `These are the first ${SHOWN_ROWS} of ${faulty.length}. `,
-        "Correct the file and upload it again: no row is stored twice.",
-      ),
-    ],
+    columns,
+    fold("Formats", false, formats),
+    fields(bind(target).select("plan", "New assets follow", choices, { then: show })),
+    outcome,
   ];
 }
 
-function sender({ name, bytes, options, date }, plans) {
-  const [settings, result] = [h("", fileOptions(options)), h(".stack")];
-  const added = new Set();
-  const sendAgain = () => element.requestSubmit();
-  const element = form(
-    async () => {
-      fill(result);
+/**
+ * @param {Api<"PlanSummary">[]} plans
+ * @param {string} [plan] The plan that is in view.
+ * @returns {Promise<Round | undefined>} Nothing if the user backed out.
+ */
+export function uploadRound(plans, plan = plans.length === 1 ? plans[0].name : undefined) {
+  /** @param {(round?: Round) => void} close */
+  function build(close) {
+    const [name, chosen] = [h("span", "Drop a file with asset, time and level."), h(".stack")];
+    /** @param {File} file */
+    async function take(file) {
       try {
-        const answer = await call("POST", "readings", { query: options, body: bytes });
-        const misfits = (row) =>
-          row.status === "rejected" && row.error.field === "time" && added.has(row.asset);
-        const ids = [
-          ...new Set(
-            answer.results.filter((row) => isUnknown(row) || misfits(row)).map((row) => row.asset),
-          ),
-        ];
-        fill(
-          result,
-          report(answer, ids.length > 0 && newAssets(ids, added, plans, date, sendAgain)),
-        );
-        element.querySelector("button").classList.remove("primary");
+        fill(name, h("strong", file.name));
+        fill(chosen, review(await bytesOf(file), plans, plan, close));
       } catch (error) {
-        const asked = question(error, (field, choice) => {
-          options[field] = choice;
-          fill(settings, fileOptions(options));
-          sendAgain();
-        });
-        fill(result, asked ?? showErrors(element, error));
+        fill(chosen, failure(error));
       }
-    },
-    h(".row.apart", h("strong.name", name), submit("Record readings")),
-    fold("Columns and formats", false, settings),
-  );
-  return [element, result];
-}
-
-export function uploadRound(plans) {
-  const chosen = h(".stack");
-  const choose = (read) => async (file) => {
-    try {
-      fill(chosen, sender(await read(file), plans));
-      chosen.querySelector("button").focus();
-    } catch (error) {
-      fill(chosen, failure(error));
     }
-  };
-  const take = choose(async (file) => ({
-    name: file.name,
-    bytes: await bytesOf(file),
-    options: {},
-  }));
-  const { fit } = state;
-  const takeHistory = choose(async () => ({
-    name: fit.example ? `${fit.name}, the invented example` : fit.name,
-    bytes: await keptHistory(),
-    options: Object.fromEntries(READ_OPTIONS.map((name) => [name, fit.options[name]])),
-    date: fit.example ? (await examples()).history.installed_at : undefined,
-  }));
-  return dialog(
-    "Upload readings",
-    (close) => [
-      dropZone(
-        ".file",
-        take,
-        h("span", "Drop a file with asset, time and level."),
-        h(
-          ".row",
-          fileButton("Choose a file", HISTORY_TYPES, take),
-          fit && button("Use the file from step 1", takeHistory),
-        ),
-      ),
+    return [
+      dropZone(".file", take, name, h(".row", fileButton("Choose a file", HISTORY_TYPES, take))),
       chosen,
       h(
         ".row.end",
-        button("Close", () => close()),
+        button("Cancel", () => close()),
       ),
-    ],
-    "large",
-  );
+    ];
+  }
+  return dialog("Upload readings", build, "large");
 }

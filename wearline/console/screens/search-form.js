@@ -3,14 +3,17 @@
 import { fill, fold, h } from "../lib/dom.js";
 import { bind, fields } from "../lib/form.js";
 import { isSystem, partsOf } from "../lib/scenario.js";
+import { longTime } from "../lib/speech.js";
 import { state } from "../lib/state.js";
 import { FAMILIES } from "../lib/words.js";
+import { longestInterval } from "./costs-questions.js";
 import { unitsOf } from "./wear-fields.js";
 
 const PRACTICES = {
   run_to_failure: "Run until it fails",
   time_based: "Replace at a fixed interval",
   periodic: "Inspect, and replace at a level",
+  half_life: "Inspect at half the remaining life",
   fixed_threshold: "Inspect, then repair or replace",
   continuous: "Monitor with an alarm",
   opportunistic: "Inspect, and replace at levels",
@@ -23,8 +26,8 @@ const familiesFor = (scenario) =>
 
 function practiceFields(control, scenario) {
   const unit = unitsOf(scenario);
-  const time = (name, label) =>
-    control.number(`current_policy.${name}`, label, { unit: unit.time });
+  const time = (name, label, options) =>
+    control.number(`current_policy.${name}`, label, { ...longTime(scenario), ...options });
   const level = (name, label, hint) =>
     control.number(`current_policy.${name}`, label, { unit: unit.level, hint });
   const interval = time("inspection_interval", "Inspect every");
@@ -33,6 +36,11 @@ function practiceFields(control, scenario) {
       return time("replacement_interval", "Replace every");
     case "periodic":
       return [interval, level("replacement_level", "Replace at")];
+    case "half_life":
+      return [
+        time("planning_horizon", "Replace once the life left is under"),
+        time("longest_interval", "Inspect at least every", { placeholder: "No limit" }),
+      ];
     case "continuous":
       return level("alarm_level", "Alarm at");
     case "fixed_threshold":
@@ -76,6 +84,7 @@ function practice(control, scenario) {
   const set = (family) => {
     byFamily[family] ??= family && {
       family,
+      ...(family === "half_life" && { longest_interval: state.search.constraints?.max_interval }),
       ...(family === "opportunistic" && { replacement_levels: [] }),
     };
     state.search.current_policy = byFamily[family];
@@ -116,7 +125,10 @@ export function searchForm(scenario) {
   const unit = unitsOf(scenario);
   const none = { placeholder: "No limit" };
   const share = { ...none, unit: "%", scale: 100 };
-  const isLimited = Object.keys(searchFields()).some((name) => name !== "current_policy");
+  const { current_policy, constraints, ...others } = searchFields();
+  const isLimited = Object.keys({ ...constraints, ...others }).some(
+    (name) => name !== "max_interval" || isSystem(scenario),
+  );
   return [
     practice(control, scenario),
     fold(
@@ -142,6 +154,7 @@ export function searchForm(scenario) {
               unit: unit.time,
               hint: "For the optimal table only.",
             }),
+        isSystem(scenario) && longestInterval(scenario),
       ),
       familyChecks(control, scenario),
     ),

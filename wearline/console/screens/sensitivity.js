@@ -8,6 +8,7 @@ import { number, round } from "../lib/format.js";
 import { jobProgress, startJob } from "../lib/job.js";
 import { warnings } from "../lib/messages.js";
 import { isSystem, partsOf } from "../lib/scenario.js";
+import { costScale } from "../lib/speech.js";
 import { state } from "../lib/state.js";
 import { plain } from "../lib/words.js";
 import { WORK } from "./costs-unit.js";
@@ -18,7 +19,7 @@ const POINTS = 7;
 function candidates(scenario) {
   const unit = unitsOf(scenario);
   const wear = (at, name, itsUnit) => [
-    [`${at}degradation.mean_rate`, `${name}Mean wear rate`, itsUnit.rate],
+    [`${at}degradation.mean_rate`, `${name}Mean wear rate`, itsUnit.rate, itsUnit.rateScale],
     [`${at}degradation.variance_rate`, `${name}Wear variance`, itsUnit.variance],
   ];
   if (!isSystem(scenario)) {
@@ -28,8 +29,8 @@ function candidates(scenario) {
         [`${name}.cost`, `${label}: cost`, unit.cost],
         [`${name}.duration`, `${label}: standstill`, unit.time],
       ]),
-      ["planned_downtime_cost_rate", "Cost of planned downtime", unit.costRate],
-      ["failure_downtime_cost_rate", "Cost of being failed", unit.costRate],
+      ["planned_downtime_cost_rate", "Cost of planned standstill", unit.costRate],
+      ["failure_downtime_cost_rate", "Cost of standstill", unit.costRate],
       ["lead_time", "Lead time", unit.time],
       ["shocks.rate", "Shock rate", unit.perTime],
       ["monitoring_cost_rate", "Cost of monitoring", unit.costRate],
@@ -51,12 +52,13 @@ function candidates(scenario) {
   ];
 }
 
-/** The inputs that the scenario uses, as {path, label, unit, value}. */
+/** The inputs that the scenario uses, as {path, label, unit, scale, value}. `value` is in
+ * `unit`: the scenario's own times `scale`. */
 const inputsOf = (scenario) =>
   candidates(scenario)
-    .map(([given, label, unit]) => {
+    .map(([given, label, unit, scale = 1]) => {
       const path = isObject(valueAt(scenario, given)) ? `${given}.base` : given;
-      return { path, label, unit: unit(), value: Number(valueAt(scenario, path)) };
+      return { path, label, unit: unit(), scale, value: scale * valueAt(scenario, path) };
     })
     .filter((input) => input.value > 0);
 
@@ -76,9 +78,10 @@ function valuesOf({ from, to }, own) {
 
 function outcome({ request, result }, inputs) {
   const input = inputs.find(({ path }) => path === request.parameter);
+  const cost = costScale(request.scenario);
   const row = ({ value, evaluation, error }) => [
-    number(value, 4),
-    number(evaluation?.cost_rate),
+    number(value * input.scale),
+    cost.bare(evaluation?.cost_rate),
     evaluation?.description ?? plain(error),
   ];
   return [
@@ -94,12 +97,13 @@ function outcome({ request, result }, inputs) {
     fold(
       "The best policy at each value",
       false,
-      table([`#${input.label}`, "#Cost", "Policy"], result.points.map(row)),
+      table([`#${input.label}`, `#Cost (${cost.unit})`, "Policy"], result.points.map(row)),
     ),
   ];
 }
 
-export function sensitivity(family, { scenario, objective, constraints, calendar }) {
+export function sensitivity(family, { scenario, objective, constraints, calendar }, comparison) {
+  if (state.sweep.of !== comparison) state.sweep = { of: comparison };
   const inputs = inputsOf(scenario);
   const rangeFor = ({ path, value }) => ({
     path,
@@ -137,7 +141,7 @@ export function sensitivity(family, { scenario, objective, constraints, calendar
 
   const start = async () => {
     if (record.job) return;
-    const values = valuesOf(record.range, chosen().value);
+    const values = valuesOf(record.range, chosen().value).map((value) => value / chosen().scale);
     const limits = {
       objective,
       constraints,
