@@ -6,7 +6,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 LOCK = $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: serve test test-quick lint soak bench openapi lock
+.PHONY: serve test test-quick lint lint-console soak bench openapi lock
 
 serve: $(VENV)/run.installed
 	@exec $(BIN)/wearline serve --host $(HOST) --port $(PORT)
@@ -25,6 +25,13 @@ lint: $(VENV)/dev.installed
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
+
+# The only target that needs Node.
+lint-console: node_modules/.package-lock.json
+	npm run --silent check
+
+node_modules/.package-lock.json: package.json package-lock.json
+	npm ci --ignore-scripts --no-audit --no-fund
 
 soak: $(VENV)/dev.installed
 	$(BIN)/python -m tests.faults.soak $(ARGS)
