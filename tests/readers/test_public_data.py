@@ -63,3 +63,18 @@ def test_cracks_accelerate():
     assert result.degradation.mean_rate == pytest.approx(5.664, rel=1e-4)
     assert result.indicator.new_level == 0.9
     assert "wear_accelerates" in codes(result)
+
+
+def test_lasers_get_a_spread_and_no_curve():
+    wear = fit("gaas_laser", "auto", failure_level=10).degradation
+    assert wear.speed_curve is None
+    assert 0.15 < wear.rate_spread < 0.3
+    assert wear.mean_rate == pytest.approx(2.03791e-3, rel=0.02)
+
+
+@pytest.mark.slow
+def test_a_curve_mends_the_forecasts_of_cracks():
+    steady, found = (fit("virkler_crack", m, failure_level=49.8) for m in ("steady", "auto"))
+    assert steady.forecast_check.faster_share > 0.5
+    assert found.forecast_check.faster_share < 0.1
+    assert found.forecast_check.slower_share < 0.1
