@@ -100,7 +100,8 @@ class _Recoveries:
         backward = -change[change < 0]
         if backward.size >= 8:  # their sizes fall off at least as fast as an exponential law
             usual = max(float(np.median(backward)), cycles.resolution) / math.log(2)
-            far |= -change > usual * (math.log(backward.size) + 7)
+            count = backward.size  # the limit allows for the doubt in that law's own scale
+            far |= -change > usual * count * math.expm1((math.log(count) + 7) / count)
         self.recovers[ends] = far & (-change > max(2.5 * cycles.resolution, cycles.fuzz))
 
     def judge(self) -> tuple[Flags, Flags]:
