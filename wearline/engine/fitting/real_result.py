@@ -108,4 +108,5 @@ def _asset_rates(result: WearFit, real: RealFit, names: list[str]) -> list[Asset
             rate_factor_interval=(low[place], high[place]),
         )
         for place in np.argsort(-found.factors, kind="stable")[:MAX_ASSET_RATES]
+        if np.isfinite(high[place])
     ]
