@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.support.backtest import backtest, submission
-from tests.support.engine import codes, evaluate, unwatched
+from tests.support.engine import codes, evaluate, optimize, unwatched
 from tests.support.public_data import DATA, needs_public_data
 from wearline.engine.errors import InputError
 from wearline.engine.tracking.backtest.calibration import judge
@@ -145,6 +145,15 @@ def test_replacements_divide_an_asset_into_lives_and_a_repaired_life_is_not_repl
     result = replayed(readings, PERIODIC, KNOWN | {"repair": {"cost": 5}})
     assert (result.lives.whole, result.lives.unfinished) == (3, 1)
     assert "repairs_not_replayed" in codes(result)
+
+
+def test_a_table_that_repairs_is_replayed_with_replacements():
+    scenario = KNOWN | {"repair": {"cost": 20}}
+    table = optimize(scenario, "optimal", calendar={"step": 10}).policy.model_dump()
+    assert "repair" in table["rows"][0]["work"]
+    found = replayed(straight(1, 100), table, scenario).baseline
+    assert (found.family, found.failures) == ("optimal", 0)
+    assert found.cost_rate > 100 / 100
 
 
 def test_an_interval_allows_for_a_failure_that_was_not_seen():

@@ -38,17 +38,17 @@ _UNMONITORED = ("run_to_failure", "time_based")
 _CURRENT, _VALUE = "current_policy", "value_of_monitoring"
 _FIRST = (*_UNMONITORED, "periodic", _CURRENT)
 _WORK = {
-    "risk_based": (8.0, 25.0),
-    "adaptive": (4.0, 24.0),
-    "multi_threshold": (6.0, 8.0),
-    "fixed_threshold": (5.0, 4.0),
-    "half_life": (2.0, 3.0),
-    "optimal": (1.5, 3.5),
-    _VALUE: (0.4, 5.0),
-    "periodic": (0.2, 2.5),
-    "time_based": (0.3, 1.4),
-    "continuous": (0.3, 1.0),
-    _CURRENT: (0.1, 1.0),
+    "risk_based": (5.0, 14.0),
+    "adaptive": (2.5, 14.0),
+    "multi_threshold": (4.0, 6.0),
+    "fixed_threshold": (3.0, 3.1),
+    _VALUE: (0.25, 3.0),
+    "half_life": (1.3, 1.8),
+    "optimal": (1.0, 2.5),
+    "periodic": (0.15, 1.7),
+    "time_based": (0.2, 1.0),
+    "continuous": (0.2, 1.0),
+    _CURRENT: (0.1, 0.8),
 }
 """Rough ratios of the parts' times: where a reading tells all, and where it leaves a belief."""
 
@@ -126,7 +126,10 @@ def compute_part(
         plain = _best_unmonitored(optima, Goal.of(request))
         if plain is None or ranking.leaves_failed(optima[plain].evaluation):
             return ComparisonPart(name=name)
-        value = _value_of_monitoring(request, optima, plain, progress)
+        try:
+            value = _value_of_monitoring(request, optima, plain, progress)
+        except InputError:  # a search that cannot be done must not cost the ranking
+            value = None
         return ComparisonPart(name=name, value=value)
     found = best_of(request, name, progress)
     if isinstance(found, str):
@@ -252,15 +255,17 @@ def _value_of_monitoring(
             found = optimize.optimize(varied, stage(progress, 1 - 0.6**step, 1 - 0.6 ** (step + 1)))
         saving = target.cost_rate - found.evaluation.cost_rate
         rate = found.evaluation.event_rates["inspection"]
-        pays = found.outcome == "optimum" and saving > target.error + found.evaluation.error
-        if pays:
+        inspects = found.outcome == "optimum" and rate > 0.0
+        is_simulated = found.evaluation.method == "simulation"
+        if inspects and saving > target.error + found.evaluation.error:
             cost = break_even = cost + saving / rate
-            if saving < 3e-3 * target.cost_rate:
+            # The next step would be of the second order, which a simulation cannot resolve.
+            if saving < (0.06 if is_simulated else 3e-3) * target.cost_rate:
                 break
         elif break_even is not None or cost == 0.0:
             break
         else:
-            cost = max(0.9 * (cost + saving / rate), 0.0) if found.outcome == "optimum" else 0.0
+            cost = max(0.9 * (cost + saving / rate), 0.0) if inspects else 0.0
         found = None
     explanation = f"Even free periodic inspections do not beat the best {against} policy."
     if break_even is not None:

@@ -11,6 +11,7 @@ from wearline.engine.fitting.history import History
 from wearline.engine.fitting.models import FitOptions
 from wearline.engine.policies import AnyPolicy, UnitPolicy
 from wearline.engine.policies.opportunistic import ONLY_FOR_SYSTEMS, Opportunistic
+from wearline.engine.policies.optimal import Optimal
 from wearline.engine.scenario import Degradation, Scenario
 from wearline.engine.schema import Model, Notice
 from wearline.engine.search import ranking
@@ -138,7 +139,8 @@ def prepare(
     )
     rough = _rough_wear(lives, indicator.span * share)
     wear = request.scenario.degradation or rough
-    compare.check(given.search(given.scenario(wear, indicator.measurement_std)))
+    scenario = given.scenario(wear, indicator.measurement_std)
+    compare.check(given.search(scenario.model_copy(update={"repair": request.scenario.repair})))
     return given
 
 
@@ -190,6 +192,8 @@ def replay(given: BacktestInput, folds: list[Fold], position: int, progress: Pro
     entrant, index = given.entrants[position // len(folds)], position % len(folds)
     if not (lives := given.whole_lives(index)):
         return Replay()
+    if entrant.family == "multi_threshold":
+        return Replay(reason="It is built on repairs, which a recorded life cannot show.")
     true = given.scenario(folds[index].degradation, folds[index].measurement_std)
     scenario = with_limits(true, None, given.request.stand_in_level)
     try:
@@ -221,6 +225,9 @@ def _current(request: BacktestRequest, true: Scenario, scenario: Scenario) -> Op
     policy: UnitPolicy | Opportunistic | None = request.current_policy
     if policy is None or isinstance(policy, Opportunistic):
         return ONLY_FOR_SYSTEMS
+    if isinstance(policy, Optimal):  # other families replace by themselves without repairs
+        rows = [row.model_copy(update={"work": ["replace"] * len(row.work)}) for row in policy.rows]
+        policy = policy.model_copy(update={"rows": rows})
     plan, asset = ScaledAsset(true), ScaledAsset(scenario)
     if asset.span != plan.span:
         if policy.rule(plan).by_age or policy.is_past_when_new(plan, asset):
