@@ -40,7 +40,7 @@ class ByHand:
         self.history.append(row)
         stateless = ok(self.asset.client.post("/decide", json=self.content | {"reading": reading}))
         for name, value in stateless.pop("estimate").items():
-            assert decision["estimate"][name] == pytest.approx(value, rel=1e-12)
+            assert decision["estimate"][name] == (value and pytest.approx(value, rel=1e-12))
         assert {name: decision[name] for name in stateless} == stateless
         assert self.asset.get()["decision"] == decision
         self.last = decision
