@@ -1,6 +1,7 @@
 """Numbers as they appear in sentences."""
 
 import math
+from functools import lru_cache
 
 _DAY = 86400.0
 _DAYS_IN_MONTH, _DAYS_IN_YEAR = 30.4375, 365.25
@@ -25,6 +26,7 @@ def say_percent(share: float) -> str:
     return f"{100.0 - float(f'{100 * (1.0 - share):.2g}'):.12g}%"
 
 
+@lru_cache(maxsize=64)  # every reason repeats the policy's own times
 def say_period(time: float, seconds: float | None, one: str, many: str) -> tuple[str, bool]:
     """A time in few digits, and whether that is exact. It is rounded down, to the safe side.
 

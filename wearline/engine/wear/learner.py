@@ -105,7 +105,8 @@ class Learner:
         age = (reading.age or 0.0) / asset.time_scale
         read = asset.indicator.share(reading.level)
         rows: list[Row] = []
-        memory, notices = None, list[Notice]()
+        memory = None
+        notices: list[Notice] = []
         if given is None and reading.belief is None:
             rows, start, shown = self._rows(reading, read, notices)
         else:
