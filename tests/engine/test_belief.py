@@ -11,7 +11,7 @@ from wearline.engine import api
 from wearline.engine.errors import InputError
 from wearline.engine.models.decisions import Reading
 from wearline.engine.requests import EvaluateRequest
-from wearline.engine.wear import gamma
+from wearline.engine.wear import gamma, token
 from wearline.engine.wear.risk_curve import risk_at
 
 PIPE = REAL_WEAR_CASES["noisy-pipe"]["scenario"]
@@ -138,3 +138,24 @@ def test_a_kept_memory_gives_the_same_decision_and_its_risk_over_time(shocks):
     assert kept == decide(PIPE | shocks, RISK, level=10.2, age=8, history=rows)
     [risk] = risk_at(np.array([decider.outlook(memory, reading)]), np.array([kept.delay]))
     assert risk == pytest.approx(kept.failure_probability, rel=3e-3)
+
+
+@pytest.mark.parametrize("scenario", [LASER, LASER | {"indicator": PIPE["indicator"]}])
+def test_a_sent_belief_never_hides_a_changed_level_or_model(scenario):
+    request = EvaluateRequest(scenario=scenario, policy=RISK)
+    decider, level = (
+        api.Decider(request.scenario, request.policy).unit,
+        request.unit.indicator.level,
+    )
+    belief = token.encode(decider.observe(decider.start(), 2000, level(0.4)))
+    same = remaining_life(scenario, level=level(0.4), age=2000, belief=belief)
+    assert same == remaining_life(scenario, level=level(0.4), age=2000)
+    assert (
+        remaining_life(scenario, level=level(0.6), age=2000, belief=belief).median
+        < 0.8 * same.median
+    )
+
+    other = scenario | {"degradation": scenario["degradation"] | {"mean_rate": 0.003}}
+    moved = remaining_life(other, level=level(0.4), age=2000, belief=belief)
+    assert moved.median == remaining_life(other, level=level(0.4)).median
+    assert "another wear model" in moved.warnings[0].message

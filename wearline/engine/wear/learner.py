@@ -12,7 +12,7 @@ from wearline.engine.jit import Floats, kernel
 from wearline.engine.models.decisions import Reading
 from wearline.engine.schema import Notice
 from wearline.engine.wear import belief, token
-from wearline.engine.wear.memory import AGE, PREVIOUS, START
+from wearline.engine.wear.memory import AGE, PREVIOUS, READ, START
 from wearline.engine.wear.reading import healing_allowance, read_wear
 from wearline.engine.wear.scaled import ScaledAsset, Unit, is_uncertain
 from wearline.engine.wear.token import Memory
@@ -107,28 +107,33 @@ class Learner:
         rows: list[Row] = []
         memory = None
         notices: list[Notice] = []
-        if given is None and reading.belief is None:
+        sent = token.decode(reading.belief) if given is None and reading.belief else None
+        # A belief from another wear model or other limits says nothing under this one.
+        is_foreign = sent is not None and not self.fits(sent)
+        if (kept := given or sent) is None or is_foreign:
             rows, start, shown = self._rows(reading, read, notices)
         else:
-            memory = self.unpacked(given or token.decode(reading.belief or ""))
+            memory = self.unpacked(kept)
             start, shown = float(memory[START]), float(memory[PREVIOUS])
-            if given is None and reading.age is not None and age != memory[AGE]:
-                if age < memory[AGE]:
-                    raise InputError("reading.age", "This is before the belief's last reading.")
+            if sent and reading.age is None:
+                age = float(memory[AGE])
+            if sent and age < memory[AGE]:
+                raise InputError("reading.age", "This is before the belief's last reading.")
+            if sent and (age > memory[AGE] or abs(read - memory[READ]) > 1e-12):
                 rows = [(READING, age, read)]
         wear, previous, warnings = read_wear(asset, reading, shown, min(start, 0.0))
         warnings += notices
         has_age = memory is not None or reading.age is not None
         # A client may call the level at age 0 the one that the last maintenance left.
         is_shown = min(abs(previous - shown), abs(previous - max(start, 0.0))) <= _SAME_WEAR
-        if has_age and is_shown:
+        if has_age and is_shown and not (is_foreign and self._needs_rows):
             rows.append((KNOWN_REPAIR, age, previous))
         else:
             memory = None
             first = EXACT_START if read == previous else MEASURED_START
             rows = [(first, age, read if asset.unit.noise else wear), (KNOWN_REPAIR, age, previous)]
             if self._needs_rows:
-                warnings.append(_history_missing(has_age))
+                warnings.append(_history_missing(has_age, is_foreign))
         return Known(wear, previous, self._absorbed(rows, memory), warnings)
 
     def _rows(
@@ -192,12 +197,12 @@ def _first_row(wear: float) -> Row:
     return (MEASURED_START, 0.0, wear) if wear else _NEW
 
 
-def _history_missing(has_age: bool) -> Notice:
-    lack = (
-        "level_after_maintenance tells of a repair that history does not show"
-        if has_age
-        else "The reading has no age"
-    )
+def _history_missing(has_age: bool, is_foreign: bool) -> Notice:
+    lack = "The reading has no age"
+    if is_foreign:
+        lack = "belief was made under another wear model or other limits"
+    elif has_age:
+        lack = "level_after_maintenance tells of a repair that history does not show"
     return Notice(
         code="history_missing",
         message=f"{lack}, so this unit's own rate is unknown, and it is taken to be like any "
