@@ -51,6 +51,7 @@ ON_REQUEST = {
     "fit-coverage": coverage.of_intervals,
     "fit-real-wear": coverage.of_real_wear,
     "fit-files": fitting.files,
+    "fit-real-files": fitting.real_wear,
     "systems": systems.growth,
     "fleet": fleet.growth,
     "fleet-postgresql": fleet.on_postgresql,

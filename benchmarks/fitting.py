@@ -3,6 +3,7 @@
 from functools import partial
 
 from benchmarks.measure import Row, agree, duration, faster, in_turn, timed
+from tests.fitting.real_lives import SPAN, Truth, simulate_lives
 from tests.fitting.simulated import simulate, steady
 from wearline.readers.fit import fit_body
 from wearline.readers.fit_models import FitParameters
@@ -42,3 +43,18 @@ def files():
                 f"Fit a CSV file of {readings:,} {name} readings",
                 f"{duration(seconds)}; variance off by {error:+.1%}",
             )
+
+
+def real_wear():
+    """The same for a curve, a spread and noise together, from short lives and from longer ones."""
+    truth = Truth(spread=0.4, speed_up=4, noise=0.15)
+    for assets, gap in ((300, 1.9), (2000, 0.235), (19_000, 0.235)):
+        history = simulate_lives(0, truth, assets, gap)[0]
+        history = history.take(history.event == 0)
+        parameters = FitParameters(new_level=0, failure_level=SPAN)
+        result, seconds = timed(partial(fit_body, as_csv(history), "", parameters))
+        error = result.degradation.rate_spread / truth.spread - 1
+        yield Row(
+            f"Fit real wear to a CSV file of {history.time.size:,} readings of {assets:,} assets",
+            f"{duration(seconds)}; spread off by {error:+.1%}",
+        )

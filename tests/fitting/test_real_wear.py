@@ -133,6 +133,14 @@ def test_few_assets_get_a_wider_spread_than_they_show():
     assert result.degradation.rate_spread > 1.25 * np.log(factors).std(ddof=1)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_a_variance_that_noise_hides_is_not_taken_for_zero(seed):
+    history = simulate_lives(seed, Truth(shape=30, noise=1.5), 6, gap=2)[0]
+    quantiles = remaining_life(pasted(fitted(history, **LEVELS)), level=0, age=0).quantiles
+    true_width = 2 * 1.645 * (SPAN / 30) ** 0.5
+    assert 0.5 < (quantiles["0.95"] - quantiles["0.05"]) / true_width < 5
+
+
 def test_a_curve_beyond_the_readings_is_a_guess(lives):
     result = fitted(lives[0].take(~(lives[0].level > 6)), **LEVELS)
     *_, seen, last = result.degradation.speed_curve

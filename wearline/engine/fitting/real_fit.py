@@ -14,6 +14,7 @@ from wearline.engine.fitting.real_wear import (
     ABSENT,
     GAIN,
     LARGEST_SPREAD,
+    RATE,
     SCATTER,
     SPREAD,
     Lives,
@@ -32,6 +33,8 @@ _FOLDS = 3
 _WIDENINGS = (1.0, 1.5, 2.2, 3.3, 5.0, 7.5, 11.0, 16.0)
 _COARSE_PENALTY = 12.0
 """The chi-square value, at a significance level of 0.0005, for a variance that grows with scale."""
+_LOST_VARIANCE = 0.7
+"""The relative standard error beyond which a variance cannot be told from 0."""
 _ALIGNED_PENALTY = 6.0
 """What the score must gain for wear to be counted from each unit's own start."""
 
@@ -60,7 +63,9 @@ class RealFit:
             best = selection.settle_noise(bool(steps.wear.min() < 0) and gauge.noisy)
         best = selection.settle_spread(best)
         self.lives = Lives(sample(selection.kept, _FINAL_STEPS))
-        self.keeps_steady = best.is_steady and self._agrees(start, best)
+        # A variance that is lost in the gauge's error often lies at 0, which is far too sure.
+        is_lost = steady.parameters.noise > 0 and steady.errors["variance_rate"] > _LOST_VARIANCE
+        self.keeps_steady = best.is_steady and not is_lost and self._agrees(start, best)
         self.covariance: Floats | None = None
         if self.keeps_steady:
             self.estimate = start
@@ -68,6 +73,11 @@ class RealFit:
             least_noise = selection.dense_noise or least_noise
             self.estimate = self.lives.fit(best, final=True, least_noise=least_noise)
             self.covariance = self.lives.covariance(self.estimate)
+            if not self.estimate.size(SPREAD):
+                # A life cannot be known better than the mean rate is.
+                least = min(self.covariance[RATE, RATE], 1.0) * units.span / units.wear
+                scatter = max(self.estimate.size(SCATTER), least)
+                self.estimate = self.estimate.setting(SCATTER, math.log(scatter))
         self.widening, self.misses = self._calibrate()
         self.model = _widened(_cautious(self.estimate, self.lives.count), self.widening)
 

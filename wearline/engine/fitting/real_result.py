@@ -33,7 +33,8 @@ def with_real_wear(steady: WearFit, real: RealFit, cycles: Cycles) -> WearFit:
         repair = {
             name: steady.intervals[name] for name in ("alpha", "beta") if name in steady.intervals
         }
-        result.intervals = limits | repair
+        if real.selection.is_thinned or not real.estimate.is_steady:
+            result.intervals = limits | repair
         dense = real.selection.dense
         checked = sample(evenly_thinned(dense, round(len(dense) / len(kept))), 2000)
         checked = checked.scaled(1 / units.time, 1 / units.wear)
