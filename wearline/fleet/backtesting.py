@@ -188,6 +188,8 @@ def _submission(
     history, filled, unit, read = as_history(rows, _filled(asked))
     request = _part(BacktestRequest, asked).model_copy(deep=True)
     scenario, warnings = request.scenario, read.warnings + on_skipped(read, read.skipped)
+    for warning in warnings:  # a backtest has no such field of its own
+        warning.message = warning.message.replace("read.skipped lists", "/fit lists")
     if scenario.time_unit is None and filled.time_unit:
         message = f"The scenario has no time_unit, so it was taken to be {filled.time_unit}."
         warnings.append(Notice(code="time_unit_assumed", message=message))

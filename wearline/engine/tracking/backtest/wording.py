@@ -118,7 +118,9 @@ def warnings(
     infeasible: list[str],
 ) -> list[Notice]:
     """The gravest first."""
-    request, said = given.request, {}
+    request, said, shown = given.request, {}, list(result.policies)
+    if result.baseline and result.baseline not in shown:
+        shown.append(result.baseline)
     if idle := [each.family for each in result.skipped if each.reason == LEAVES_FAILED]:
         said[LEFT_FAILED] = f"The policy of {', '.join(idle)} was not replayed. {LEAVES_FAILED}"
     if (verdict := result.forecasts.verdict) != "hold":
@@ -128,7 +130,7 @@ def warnings(
         said["too_few_whole_lives"] = _on_doubt(result, asset, doubt)
     elif broken := [
         f"{_name(each)} cost {_against_promise(each)}"
-        for each in result.policies
+        for each in shown
         if each.cost_rate_interval[0] > 1.1 * each.promised_cost_rate
     ]:
         said["promise_not_kept"] = (
