@@ -11,6 +11,7 @@ import pytest
 from tests.support import fleet
 from tests.support.engine import codes, evaluate, unwatched
 from tests.support.fleet import Asset, changed, day, new_plan, ok, refused
+from wearline.engine.tracking.forecast import totals
 from wearline.engine.tracking.forecast.models import Forecast
 from wearline.fleet import assets, forecasting, plans, recording
 from wearline.fleet.admitting import Entry
@@ -152,7 +153,9 @@ CONTINUOUS = {
     [fleet.ADAPTIVE, fleet.RISK_BASED, CONTINUOUS, {"scenario": PUMP, "policy": PUMP_POLICY}],
     ids=["repairs", "real wear", "continuous", "system"],
 )
-def test_far_periods_cost_the_long_run_rate(plant, plan):
+def test_far_periods_cost_the_long_run_rate(plant, plan, monkeypatch):
+    if plan is not fleet.RISK_BASED:  # the others are quick enough to need less
+        monkeypatch.setattr(totals, "_MOST_EFFORT", 4e5)
     plant.add("plan", plan)
     far = plant.forecast(start=day(0), periods=120, period="year").periods[40:]
     expected, days = evaluate(**plan), (far[-1].end - far[0].start).days
@@ -183,6 +186,13 @@ def test_a_system_s_overdue_work_comes_first_and_its_calendar_goes_on(plant):
     assert [period.inspections for period in result.periods] == [1, 1, 0, 0, 1]
     assert [period.replacements for period in result.periods] == [2, 0, 0, 0, 0]
     assert [period.cost for period in result.periods] == [10, 1, 0, 0, 1]
+
+
+def test_an_asset_with_too_many_visits_is_left_out(plant):
+    plant.add("plan", changed(PERIODIC, "policy", inspection_interval=0.01))
+    result = plant.forecast(start=day(0), periods=10, period="year")
+    assert (result.assets, codes(result)) == (0, ["assets_left_out"])
+    assert "visited over" in result.left_out[0].reason
 
 
 def test_a_meter_needs_its_use_per_day(plant):

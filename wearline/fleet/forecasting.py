@@ -12,7 +12,7 @@ from wearline.engine.errors import InputError
 from wearline.engine.jit import Floats
 from wearline.engine.models.decisions import Moment
 from wearline.engine.schema import Model, Positive, Seed
-from wearline.engine.search.models import Progress
+from wearline.engine.search.models import Progress, stage
 from wearline.engine.system.system import System
 from wearline.engine.system_scenario import SystemScenario
 from wearline.engine.tracking.clock import position, read_date
@@ -93,9 +93,8 @@ def compute_part(
     for number, asset in enumerate(standing):
         if last is not None and asset.id > last:
             break
-        progress(min(number / size, 1.0))
         try:
-            part.add(asset)
+            part.add(asset, stage(progress, min(number / size, 1.0), min((number + 1) / size, 1.0)))
         except InputError as error:
             part.totals.leave_out(asset.id, error.message)
     return part.totals.part()
@@ -116,7 +115,7 @@ class _Part:
         self._uses, self._edges, self._now = request.use_per_day, edges, position(given.now)
         self._systems: dict[tuple[str, int], System] = {}
 
-    def add(self, asset: StandingAsset) -> None:
+    def add(self, asset: StandingAsset, progress: Progress) -> None:
         """Raises InputError with the reason, if the asset cannot be forecast."""
         if not asset.is_known:
             raise InputError(
@@ -133,7 +132,8 @@ class _Part:
                 (self._edges - self._edges[0]) / _DAY * use,
                 asset.state.work_ordered,
             )
-        self.totals.add(asset.id, plan.name, self._simulation(asset, edges), (plan.name, use))
+        simulation = self._simulation(asset, edges)
+        self.totals.add(asset.id, plan.name, simulation, (plan.name, use), progress)
         if is_overdue:
             self.totals.count_overdue()
         for warning in plan.warnings:

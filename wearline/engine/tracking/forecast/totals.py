@@ -15,6 +15,7 @@ from pydantic import Field
 
 from wearline.engine.jit import Floats
 from wearline.engine.schema import Model, Notice
+from wearline.engine.search.models import Progress
 from wearline.engine.tracking.forecast.futures import Simulation
 from wearline.engine.tracking.forecast.models import (
     MAX_LISTED,
@@ -30,6 +31,8 @@ _MONTHS = {"month": 1, "quarter": 3, "year": 12}
 _FEWEST_RUNS = 16
 _FLEET_EFFORT, _LEAST_EFFORT, _MOST_EFFORT = 6e6, 1e3, 2.5e6
 """In the unit of `Simulation.effort`: what the assets share, and the bounds for each."""
+_BATCH_EFFORT = 2e5
+"""Between two reports of progress, at which a job can be cancelled."""
 
 
 def period_edges(start: datetime, period: PeriodLength, count: int) -> list[datetime]:
@@ -67,7 +70,9 @@ class Totals:
         self._means: dict[str, Floats] = {}
         self._efforts: dict[Hashable, float] = {}
 
-    def add(self, asset: str, plan: str, simulation: Simulation, likeness: Hashable) -> None:
+    def add(
+        self, asset: str, plan: str, simulation: Simulation, likeness: Hashable, progress: Progress
+    ) -> None:
         """Assets of one `likeness` take the same effort. An asset's numbers depend on its id."""
         if likeness not in self._efforts:
             self._efforts[likeness] = simulation.effort()
@@ -75,7 +80,12 @@ class Totals:
         runs = min(max(int(self._effort / self._efforts[likeness]), _FEWEST_RUNS), futures)
         name = asset.encode(errors="replace")
         rng = np.random.Generator(np.random.SFC64([self._seed, zlib.crc32(name), len(name)]))
-        costs, counts = simulation.run(rng, runs)
+        batch, batches = max(int(_BATCH_EFFORT / self._efforts[likeness]), 1), []
+        for first in range(0, runs, batch):
+            progress(first / runs)
+            batches.append(simulation.run(rng, min(batch, runs - first)))
+        costs = np.concatenate([each.costs for each in batches])
+        counts = np.sum([each.counts for each in batches], axis=0)
         mean, part = costs.mean(axis=0), self._part
         # As for a prediction interval: the mean of few runs is itself uncertain.
         deviations = (costs - mean) * math.sqrt((runs + 1) / (runs - 1) if runs < 1000 else 1.0)

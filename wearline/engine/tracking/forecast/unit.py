@@ -91,9 +91,9 @@ class UnitSimulation:
             count = follow(rng, unit, rule, course, np.zeros((runs, TALLY_SIZE)), log)
             if count <= rows:
                 return log[:count]
-            if rows >= _MOST_ROWS and log[-1, visits.RUN] < rows // _MOST_ROWS:
+            if (each := rows // int(log[-1, visits.RUN] + 1)) >= _MOST_ROWS:
                 raise too_many_visits()
-            rng.bit_generator.state, rows = state, 8 * rows
+            rng.bit_generator.state, rows = state, max(2 * rows, int(1.2 * each * runs))
 
     def _priced(self, log: Floats, runs: int) -> Futures:
         """An action is charged when it begins, and the wait after a failure as it passes."""
