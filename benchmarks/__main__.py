@@ -55,6 +55,7 @@ ON_REQUEST = {
     "systems": systems.growth,
     "fleet": fleet.growth,
     "fleet-postgresql": fleet.on_postgresql,
+    "million": fleet.million,
     "survey": survey.survey,
     "survey-postgresql": survey.on_postgresql,
 }
