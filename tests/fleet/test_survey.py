@@ -1,8 +1,11 @@
 """From a survey sheet to a dated action for every pipe."""
 
+import json
+
 import pytest
 
 from tests.support.fleet import day, every, new_plan, ok
+from tests.support.processes import ROOT
 from tests.support.survey import SCENARIO, Survey
 
 pytestmark = pytest.mark.slow
@@ -37,3 +40,14 @@ def test_three_calls_date_every_pipe_and_the_stated_risks_come_true(client):
         risks = [item[stated] for item in running]
         deviation = sum(risk * (1 - risk) for risk in risks) ** 0.5
         assert survey.failures(running, until) == pytest.approx(sum(risks), abs=3 * deviation)
+
+
+def test_the_readmes_survey_gives_a_worklist_with_the_failed_pipe_first(client):
+    sheet = (ROOT / "examples" / "survey.csv").read_bytes()
+    content = json.loads((ROOT / "examples" / "survey-plan.json").read_text())
+    plan = new_plan(client, content | {"fit": ok(client.post("/fit", content=sheet))})
+    assert ok(client.post("/readings", content=sheet, params={"plan": plan}))["registered"] == 40
+    first, *rest = every(client, "/worklist", plan=plan, sort="risk", at="2027-01-01")
+    assert (first["asset"], first["instruction"]) == ("P-121", "Failed: replace now")
+    assert len(rest) == 39
+    assert all(item["due_at"] and not item["corrective"] for item in rest)

@@ -11,7 +11,9 @@ from urllib.parse import urlsplit
 from wearline.service.problems import ProblemError
 from wearline.settings import Settings
 
-STORES_NOTHING = frozenset({"/decide", "/decide/batch", "/rul", "/evaluate", "/simulate", "/fit"})
+STORES_NOTHING = frozenset(
+    {"/decide", "/decide/batch", "/rul", "/evaluate", "/simulate", "/fit", "/preview"}
+)
 """The POST routes that a read-only key may call."""
 
 _PUBLIC = frozenset({"/", "/health", "/ready", "/docs", "/openapi.json", "/favicon.ico"})

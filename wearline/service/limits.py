@@ -9,7 +9,7 @@ MEBIBYTE = 2**20
 
 MAX_BODY = 8 * MEBIBYTE
 MAX_BULK_BODY = 50 * MEBIBYTE
-BULK_ROUTES = frozenset({"/decide/batch", "/fit", "/backtest", "/readings"})
+BULK_ROUTES = frozenset({"/decide/batch", "/fit", "/preview", "/backtest", "/readings"})
 
 MAX_JSON_VALUES = 4_000_000
 """Parsed JSON takes far more memory than its text when the values are tiny."""
