@@ -7,6 +7,7 @@ import pytest
 
 from tests.support.backtest import backtest, submission
 from tests.support.engine import codes, evaluate, optimize, unwatched
+from tests.support.fleet import day
 from tests.support.public_data import DATA, needs_public_data
 from wearline.engine.errors import InputError
 from wearline.engine.tracking.backtest.calibration import judge
@@ -125,6 +126,13 @@ def test_too_few_whole_lives_give_no_saving_until_a_nearer_level_stands_in():
     (family,) = (each for each in nearer.policies if not each.is_current)
     assert family.saving == pytest.approx(nearer.baseline.cost_rate - family.cost_rate)
     assert nearer.baseline.policies[0].replacement_level == pytest.approx(level + 3)
+
+
+def test_a_life_whose_start_is_not_on_record_is_not_replayed():
+    readings = [row | {"time": day(row["time"])} for row in straight(1, 100)[1:]]
+    result = replayed(readings, PERIODIC)
+    assert (result.lives.whole, result.policies, result.forecasts.count) == (0, [], 3)
+    assert "would add 1 whose start is not on record" in result.summary
 
 
 def test_whole_lives_that_are_only_the_short_ones_give_no_saving():

@@ -111,11 +111,15 @@ def _doubt_on_lives(given: BacktestInput) -> str | None:
     """Why the whole lives cannot stand for the fleet, if they cannot."""
     lengths = [life.length for life in given.lives if life.length]
     if (count := len(lengths)) < FEWEST_WHOLE_LIVES:
-        return (
-            f"{f'Only {count}' if count else 'None'} of the {len(given.lives):,} recorded lives "
-            f"{'run' if count > 1 else 'runs'} from new to the failure level, and it takes "
-            f"{FEWEST_WHOLE_LIVES} to measure a saving."
+        doubt = (
+            f"It takes {FEWEST_WHOLE_LIVES} lives on record from new to the failure level to "
+            f"measure a saving, and the history has {count or 'none'} among {len(given.lives):,}."
         )
+        if unseen := sum(not life.starts_new and bool(life.age_at(1.0)) for life in given.lives):
+            doubt += (
+                f" A row for each installation would add {unseen:,} whose start is not on record."
+            )
+        return doubt
     typical = median(lengths)
     older = sum(
         not life.length and life.ages[life.cycles[0][1] - 1] > typical for life in given.lives
