@@ -20,6 +20,7 @@ from tests.support.live import Server
 from tests.support.services import Postgres
 from wearline.store import tallies
 from wearline.store.database import Database
+from wearline.store.postgres import wait_without_limit
 from wearline.store.tables import assets, events
 
 SMALL, LARGE, REPEATS, ROWS = 1000, 100_000, 200, 10_000
@@ -43,6 +44,8 @@ def seed(server, url, size, readings=10):
     )
     spread = {"serial": "n", "id": "'A-' || n", "due": "t.due + (n % 365 * 7919 % 365) * 86400.0"}
     with closing(Database(url)) as database, database.write() as connection:
+        if not database.is_sqlite:
+            wait_without_limit(connection)
         connection.execute(sa.text(copy(assets, spread, f"{numbers} CROSS JOIN assets t")))
         # Round by round, as a plant would send them, so that no asset's events lie together.
         for step in range(1, readings + 1):
