@@ -1,6 +1,5 @@
 """Stored assets learn their own rates, and are judged by their own limits."""
 
-import numpy as np
 import pytest
 from scipy import stats
 
@@ -156,32 +155,29 @@ def test_the_risk_of_today_and_the_cost_of_the_step(api):
     assert (worn["expected_work"], worn["expected_cost"]) == ("replace", 70000 + 4 * 3000)
 
 
+def fan_of(client, scenario, decision, times):
+    body = {"scenario": scenario, "reading": decision["reading"], "band_times": times}
+    return ok(client.post("/rul", json=body))["band"]
+
+
 def test_the_fan_of_a_steady_asset_follows_its_law(client):
-    asset = Asset(client, PERIODIC)
-    asset.read(day(1000), 10.5)
-    fan = ok(client.get(f"{asset.path}/forecast"))
-    assert (fan["points"][0]["median"], fan["step"]["due_at"]) == (10.5, day(1365))
-    for point in fan["points"][1:]:
-        wear = stats.gamma(point["delay"] * 0.0016**2 / 0.0005, scale=0.0005 / 0.0016)
-        shares = wear.cdf([10.5 - point[name] for name in ("best", "median", "worst")])
+    decision = Asset(client, PERIODIC).read(day(1000), 10.5)
+    now, *later = fan_of(client, PERIODIC["scenario"], decision, [0, 200, 500, 1000])
+    assert now["median"] == 10.5
+    for point in later:
+        wear = stats.gamma(point["time"] * 0.0016**2 / 0.0005, scale=0.0005 / 0.0016)
+        shares = wear.cdf([10.5 - point[name] for name in ("high", "median", "low")])
         assert shares == pytest.approx([0.05, 0.5, 0.95], abs=0.02)
-    asset.read(day(1100), 6)
-    assert ok(client.get(f"{asset.path}/forecast"))["points"] == []
-    refused(client.get(f"{Asset(client, PUMP).path}/forecast"), 409)
-    refused(client.get("/assets/none such/forecast"), 404)
-    assert ok(client.get(f"/assets/{Asset(client, PUMP, f'{asset.id}-2/forecast').id}"))["state"]
 
 
 @pytest.mark.parametrize("process", ["gamma", "inverse_gaussian"])
-def test_the_fan_crosses_the_own_failure_level_where_the_remaining_life_says(client, process):
-    wear = REAL_WEAR["degradation"] | {"process": process}
-    asset = Asset(client, changed(RISK_BASED, "scenario", degradation=wear), failure_level=7.5)
-    for age, level in LIFE[:3]:
-        asset.read(day(age), level)
-    fan = ok(client.get(f"{asset.path}/forecast"))
-    delays = [point["delay"] for point in fan["points"]]
-    for band, life in (("worst", "low"), ("median", "median")):
-        crossing = np.interp(-7.5, [-point[band] for point in fan["points"]], delays)
-        assert crossing == pytest.approx(fan["rul"][life], rel=0.03)
-    risks = [point["risk"] for point in fan["points"]]
-    assert np.interp(fan["rul"]["median"], delays, risks) == pytest.approx(0.5, abs=0.01)
+def test_the_fan_reaches_the_own_failure_level_where_the_remaining_life_says(client, process):
+    content = changed(
+        RISK_BASED, "scenario", degradation=REAL_WEAR["degradation"] | {"process": process}
+    )
+    asset = Asset(client, content, failure_level=7.5)
+    *_, decision = [asset.read(day(age), level) for age, level in LIFE[:3]]
+    for name in ("low", "median"):
+        times = [share * decision["rul"][name] for share in (0.97, 1.03)]
+        before, after = fan_of(client, content["scenario"], decision, times)
+        assert before[name] > after[name] == pytest.approx(7.5)

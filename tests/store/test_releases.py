@@ -46,8 +46,6 @@ def check_risks_and_beliefs(client):
         [same] = every(client, "/worklist", prefix=twin.id, at=day(4000))
         assert 0 < item["risk_now"] == same["risk_now"]
         assert 0 < item["expected_cost"] == same["expected_cost"]
-        then, now = (ok(client.get(f"{each}/forecast")) for each in (path, twin.path))
-        assert (then["estimate"], then["points"]) == (now["estimate"], now["points"])
 
 
 def test_this_release_has_its_databases():

@@ -1,16 +1,14 @@
 """Assets, and what happens to them. Routes that add to the id come first, so that they match."""
 
-from contextlib import suppress
 from typing import Annotated, Any
 from urllib.parse import quote
 
 from fastapi import APIRouter, Path, Query, Request, Response
 
 from wearline.engine.tracking.events import Report
-from wearline.fleet import assets, fans, models, recording, voiding
+from wearline.fleet import assets, models, recording, voiding
 from wearline.fleet.admitting import Entry
 from wearline.fleet.catalog import Catalog
-from wearline.fleet.errors import NotFoundError
 from wearline.fleet.names import Name, Ordinal
 from wearline.fleet.paging import PageQuery
 from wearline.service.context import Context
@@ -117,23 +115,6 @@ def get_history(
 def list_revisions(id: _Id, query: Annotated[PageQuery, Query()], context: Context) -> Response:
     """With the history, these are all the decisions that the asset has ever had."""
     return send(assets.revisions(context.database, id, query))
-
-
-@router.get(
-    f"{_ASSET}/forecast",
-    summary="Forecast an asset's level",
-    response_model=fans.AssetForecast,
-    responses=documented(404, 409),
-)
-def get_asset_forecast(id: _Id, catalog: Plans) -> Response:
-    """The fan of its level from the latest event to beyond its own failure level, with no work
-    done. It is for a single unit."""
-    try:
-        return send(fans.forecast(catalog, id))
-    except NotFoundError:
-        with suppress(NotFoundError):  # an id may end in this word, and its slash may be plain
-            return send(assets.get(catalog, f"{id}/forecast"))
-        raise
 
 
 @router.get("/assets", summary="List assets", response_model=models.AssetPage)
