@@ -24,7 +24,7 @@ TABLE = {"scenario": SCENARIO, "family": "optimal", "calendar": {"step": 365}}
 
 
 def finished_jobs(server):
-    """One of every kind and of every final status. The first holds a decision table."""
+    """A search of every kind and of every final status. The first holds a decision table."""
     families = {"families": ["time_based", "periodic"]}
     job_ids = [
         server.submit("/optimize", TABLE),
@@ -45,6 +45,7 @@ def plans_and_assets(client, table_job):
         "table": {"job": table_job},
         "press": fleet.changed(fleet.PERIODIC, "scenario", time_unit="cycle"),
         "pump": fleet.PUMP,
+        "real-wear": fleet.RISK_BASED,
     }
     for name, content in plans.items():
         ok(client.put(f"/plans/{name}", json=content))
@@ -62,10 +63,13 @@ def plans_and_assets(client, table_job):
     pump = Asset(client, "pump", "pump-1")
     pump.read(day(200), levels=[6.5, 3.0])
     pump.maintain(day(200), "replace", components=["bearing"])
-    assets = (pipe, press, pump)
+    learning = Asset(client, "real-wear", "P-104", failure_level=7.5)
+    for time, level in [(400, 12.0), (800, 11.3), (1200, 10.2)]:
+        learning.read(day(time), level)
+    assets = (pipe, press, pump, learning)
     return [
         *("/plans", "/plans/pipe-wall/versions", "/plans/pipe-wall?version=1"),
-        *("/plans/press", "/plans/pump", "/assets", "/worklist"),
+        *("/plans/press", "/plans/pump", "/assets", "/worklist?at=2030-01-01", "/changes"),
         *(f"{asset.path}/{part}" for asset in assets for part in ("history", "revisions")),
     ]
 
@@ -76,6 +80,9 @@ def fill(directory, **settings):
         job_ids = finished_jobs(server)
         paths = [f"/jobs/{job_id}" for job_id in job_ids]
         paths += plans_and_assets(server.client, job_ids[0])
+        forecast = server.submit("/forecast", {"periods": 2, "start": "2030-01-01"})
+        server.result(forecast)
+        paths.append(f"/jobs/{forecast}")
         sweep = server.submit("/sweep", scripted.HELD_SWEEP)
         until(lambda: len(scripted.attempts(directory, sweep)) == 4, 110)
         kept = {

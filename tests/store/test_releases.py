@@ -35,7 +35,9 @@ def check_risks_and_beliefs(client):
     for item in old:
         path = f"/assets/{quote(item['asset'], safe='')}"
         asset = ok(client.get(path))
-        setup = {name: asset[name] for name in ("installed_at", "level", "time_zone")}
+        setup = {
+            name: asset[name] for name in ("installed_at", "level", "time_zone", "failure_level")
+        }
         twin = Asset(client, asset["plan"], **setup)
         for event in every(client, f"{path}/history", voided=False):
             if event["kind"] == "reading":
