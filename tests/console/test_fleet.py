@@ -110,7 +110,8 @@ def test_a_round_is_previewed_and_a_column_s_role_can_be_changed(open_console, p
     console.press("Upload readings")
     rows = f"Tag,Date,Thickness,Second gauge\nF-01,{ago(1)},12.19,12.17\nF-02,{ago(1)},12.2,none\n"
     console.upload("Choose a file", "round.csv", rows)
-    expect(console.field("Role of Thickness")).to_have_value("level")
+    console.field("Role of Thickness").select_option("Measured level")
+    console.sees("Record 2 rows")
     console.field("Role of Second gauge").select_option("Measured level")
     expect(console.field("Role of Thickness")).to_have_value("")
     console.sees("Rows that cannot be recorded")

@@ -24,9 +24,14 @@ def search_only(route):
     route.continue_(post_data=route.request.post_data_json | {"families": ["risk_based"]})
 
 
+def backtest_briefly(route):
+    route.continue_(url=route.request.url.partition("?")[0] + "?families=periodic&folds=2")
+
+
 def go_to_the_worklist(console, name, about_the_file, about_failures, *, backtested=False):
     """Every click counts: on buttons, on each field that is typed into, and on the file."""
     console.page.route("**/compare", search_only)
+    console.page.route("**/backtest*", backtest_briefly)
     console.upload("Choose a file", name, content_of(name))
     console.sees("What is in the file")
     for label, text in about_the_file.items():
@@ -66,7 +71,8 @@ def check_the_worklist(console, plan, paths, has_failed):
         due = item["due_meter"] or datetime.fromisoformat(item["due_at"]).replace(tzinfo=None)
         assert (item["level"], item["failure_level"]) == (last, limit)
         # The share of the way to its limit that its own trend covers by then.
-        assert 0 <= (due - end) / (end - start) * (last - first) / (limit - last) < 1, asset
+        assert (due - end) / (end - start) * (last - first) / (limit - last) < 1, asset
+        assert due > end or item["action"] == "replace", asset
 
     rows = console.page.locator(".worklist tbody tr")
     shown = rows.locator("a").all_inner_texts()

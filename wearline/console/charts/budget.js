@@ -17,7 +17,7 @@ export const quarterName = ({ start }) => localMoment(start, false);
  * @param {string} currency
  */
 export function budgetChart(quarters, currency) {
-  const x = quarters.map(quarterName);
+  const x = quarters.map((quarter) => quarterName(quarter).replace(/^\d+ /, ""));
   const hovertext = quarters.map((quarter) =>
     lines(
       `From ${quarterName(quarter)}: ${withUnit(number(quarter.cost, 2), currency)}`,

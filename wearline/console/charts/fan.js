@@ -44,7 +44,7 @@ export async function forecastFan(asset, scenario) {
   const [low, middle, top] = /** @type {const} */ (["low", "median", "high"]).map((name) =>
     band.map((point) => point[name]),
   );
-  const reached = middle.indexOf(limit);
+  const shown = middle.indexOf(limit) + 1 || middle.length;
   const hovertext = x.map((time, at) =>
     lines(
       `${moment(time, scenario.time_unit)}: about ${level(middle[at], indicator, 3)}`,
@@ -58,7 +58,7 @@ export async function forecastFan(asset, scenario) {
     traces: [
       line("", x, low, { width: 0 }, { showlegend: false, legendgroup: "fan" }),
       line("9 in 10 futures", x, top, { width: 0 }, area),
-      line("Forecast", x, reached < 0 ? middle : middle.slice(0, reached + 1), style, {
+      line("Forecast", x.slice(0, shown), middle.slice(0, shown), style, {
         hovertext,
       }),
     ],

@@ -100,6 +100,7 @@ const PHRASES = [
   [/(, or)? set (min_availability)\./, "$1 ask for a least availability."],
   [/[Ss]et (failure_detection to )?"immediate"( if failures announce themselves)?/, (said) => `${said[0]}ay so if a failure shows itself at once`],
   [/the (gamma|inverse_gaussian) process says/, "the model says"],
+  [/use_per_day was taken as .* a day, and each meter as/, "each meter is taken as"],
   ["the constraints", "your limits"],
   ["See skipped for", "See Not ranked for"],
   [/set deltas(=| to )false/i, "say so under Formats"],

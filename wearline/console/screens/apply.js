@@ -136,8 +136,10 @@ function applyForm(comparison, item, plans) {
     const { name, clock, records, moves } = typed;
     if (!name) throw invalid("name", "Give the plan a name.");
     await loaded;
-    if (records && previewed && !previewed.assets.length) {
-      throw new Error("No row of the file can be recorded. See the preview for the reasons.");
+    if (records && !previewed?.assets.length) {
+      throw new Error(
+        "The file cannot be recorded: the preview says why. Untick it to save only the plan.",
+      );
     }
     const taken = (await everything("plans")).find((plan) => plan.name === name);
     if (taken && !(await agreesToReplace(taken))) return;

@@ -64,16 +64,24 @@ function workbookButton(id) {
 function budget({ periods, total, warnings: notices }, id, currency, isPrinted) {
   /** @param {number} value */
   const amount = (value) =>
-    value < 0.05 ? "0" : number(value, value < 1 ? 1 : value < 100 ? 2 : 3);
+    value > 0 && value < 0.1 ? "under 0.1" : number(value, value < 1 ? 1 : value < 100 ? 2 : 3);
   /** @type {(name: unknown, period: Forecast["total"]) => unknown[]} */
   const row = (name, period) => [
     name,
     number(period.cost, 2),
-    period.cost_interval.map((end) => number(end, 2)).join(" to "),
+    [...new Set(period.cost_interval.map((end) => number(end, 2)))].join(" to "),
     ...[period.inspections, period.repairs, period.replacements, period.failures].map(amount),
   ];
   const figures = table(
-    ["Quarter from", "#Cost", "#Likely range", "#Inspections", "#Repairs", "#Replacements", "#Failures"],
+    [
+      "Quarter from",
+      "#Cost",
+      "#Likely range",
+      "#Inspections",
+      "#Repairs",
+      "#Replacements",
+      "#Failures",
+    ],
     [
       ...periods.map((period) => row(h("span.name", quarterName(period)), period)),
       row(h("span.name", "Total"), total),

@@ -118,7 +118,7 @@ function ranked(comparison) {
   function chosen(item) {
     comparison.family = item.family;
     showLinks();
-    fill(details, policyDetails(item, comparison));
+    fill(details, policyDetails(item, request, comparison.id));
   }
 
   chosen(chosenItem());

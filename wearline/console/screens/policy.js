@@ -76,7 +76,7 @@ export const chosenBar = ({ family, evaluation }, href) =>
     href && h("a.button.primary", { href }, "Use this policy"),
   );
 
-export function policyDetails({ family, policy, evaluation, warnings: own }, { id, request }) {
+export function policyDetails({ family, policy, evaluation, warnings: own }, request, id) {
   const { scenario } = request;
   return [
     warnings(own, evaluation.warnings),

@@ -161,7 +161,10 @@ export function policyTable(result, scenario, cost, choice) {
       ...numbers(baseline.evaluation, "–"),
     ]);
   }
-  return table(["Policy", `#Cost (${cost.unit})`, "#Saving", "#Available", "#One failure in"], rows);
+  return table(
+    ["Policy", `#Cost (${cost.unit})`, "#Saving", "#Available", "#One failure in"],
+    rows,
+  );
 }
 
 /**

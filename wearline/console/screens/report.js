@@ -48,10 +48,7 @@ function savings(plan, { evaluation, saving, saving_share: share }, cost, assets
   }
   const word = saving < 0 ? "Extra cost" : "Saving";
   const size = Math.abs(saving);
-  const basis =
-    against === "today"
-      ? "today's practice"
-      : "the best policy without inspections, as today's practice was not stated";
+  const basis = against === "today" ? "today's practice" : "the best policy without inspections";
   return [
     figures(
       own,
@@ -64,8 +61,10 @@ function savings(plan, { evaluation, saving, saving_share: share }, cost, assets
     ),
     h(
       "p",
-      `Measured against ${basis}, which costs ${cost.say(baseline.evaluation.cost_rate)}: `,
+      against !== "today" && "Today's practice was not stated. ",
+      `This is measured against ${basis}, which costs ${cost.say(baseline.evaluation.cost_rate)}: “`,
       baseline.evaluation.description,
+      "”",
     ),
     h(
       "p.hint",
