@@ -77,3 +77,10 @@ def test_a_system_is_registered_from_a_file(client):
     text = f"asset,time,component,level\n{pump},{day(9)},bearing,3\n{pump},{day(9)},seal,2"
     assert ok(client.post("/readings", content=text, params={"plan": plan}))["registered"] == 1
     assert ok(client.get(f"/assets/{pump}"))["state"]["levels"] == {"bearing": 3, "seal": 2}
+
+
+def test_a_known_asset_whose_row_cannot_be_read_is_not_called_unregistered(api):
+    plan, known = new_plan(api, PERIODIC), Asset(api, PERIODIC)
+    rows = [{"asset": known.id, "time": day(100), "level": "thin"}]
+    result = ok(api.post("/readings", json=rows, params={"plan": plan}))
+    assert codes(result) == ["rows_not_recorded"]

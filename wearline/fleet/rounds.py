@@ -68,7 +68,10 @@ def record_round(
         if not query.dry_run:
             on_decisions(from_json(o.answer)["action"] for o in recorded.outcomes if o.answer)
     counts = Counter(outcome.status for outcome in outcomes.values())
-    remarks = _on_rows(sent.lines, counts) + _on_assets(sent.lines, assets, with_new_limits, plan)
+    unused = {line.asset for line in sent.lines if plan and line.asset} - assets.keys()
+    unknown = unused and unused - catalog.plans_of(unused).keys()
+    remarks = _on_rows(sent.lines, counts)
+    remarks += _on_assets(sent.lines, assets, with_new_limits, unknown, plan)
     head = {
         "warnings": sent.warnings + remarks,
         "summary": sent.summary,
@@ -126,13 +129,14 @@ def _on_assets(
     lines: Sequence[Line],
     assets: Mapping[str, Json],
     with_new_limits: set[str],
+    unknown: set[str],
     plan: CompiledPlan | None,
 ) -> list[Notice]:
     stated = [line.content.limits for line in lines if not isinstance(line.content, InputError)]
     has_limits = any(limits.failure_level is not None for limits in stated)
     groups = {
         "assets_not_registered": (
-            {line.asset for line in lines if plan and line.asset and line.asset not in assets},
+            unknown,
             "had no row that could be used, and so no registration and no next step",
         ),
         "limits_changed": (with_new_limits, "got other limits, and a new decision"),
