@@ -22,6 +22,8 @@ CASES = [
     ("availability", [0.99963], "99.96%"),
     ("availability", [1 - 1e-9], "over 99.99%"),
     ("period", [442, "day"], "15 months"),
+    ("period", [442, "day", True], "14 months"),
+    ("period", [365, "day", True], "12 months"),
     ("period", [0.05, "year"], "18 days"),
     ("period", [4321, "hour"], "4300 hours"),
     ("wearRate", [0.00082, {"time_unit": "day", "indicator": {"unit": "mm"}}], "0.3 mm a year"),

@@ -90,7 +90,13 @@ function delayChart({ x, kinds, kindOf }, decisions, name, unit) {
   const traces = kinds.map(([name, colour], kind) => {
     const points = decisions.flatMap((decision, column) =>
       kindOf(decision) === kind
-        ? [[x.values[column], decision.delay / size, lines(decision.summary, x.say(x.values[column]))]]
+        ? [
+            [
+              x.values[column],
+              decision.delay / size,
+              lines(decision.summary, x.say(x.values[column])),
+            ],
+          ]
         : [],
     );
     return marks(name, points, {

@@ -45,7 +45,9 @@ export function costBars(rows, cost) {
         y,
         marker: { color, line: { color: "#fff", width: 1 } },
         hoverinfo: "text",
-        hovertext: rows.map((row, at) => lines(row.name, `${name}: ${cost.say(x[at] / cost.size)}`)),
+        hovertext: rows.map((row, at) =>
+          lines(row.name, `${name}: ${cost.say(x[at] / cost.size)}`),
+        ),
       };
     });
   const annotations = rows.map((row, at) => ({
@@ -62,6 +64,7 @@ export function costBars(rows, cost) {
     bargap: 0.32,
     annotations,
     showlegend: false,
+    margin: { l: 8, r: 30, t: 8, b: 8 },
     xaxis: axis(titled("Long-run cost", cost.unit), { range: [1.05 * least, most + 0.2 * span] }),
     yaxis: {
       tickvals: y,

@@ -31,10 +31,7 @@ export function wearPaths({ plot, indicator, time_unit }, height = 400) {
     group.x.push(...path.times.map((time) => (time + shift) / size), null);
     group.y.push(...path.levels, null);
     const hover = (value, at) =>
-      lines(
-        path.asset,
-        `${level(value, indicator)} after ${period(path.times[at], time_unit)}`,
-      );
+      lines(path.asset, `${level(value, indicator)} after ${period(path.times[at], time_unit)}`);
     group.hovertext.push(...path.levels.map(hover), "");
   }
   const traces = [

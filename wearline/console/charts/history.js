@@ -58,10 +58,14 @@ function partChart(asset, events, part, unit, fan) {
   const traces = [
     ...(fan?.traces ?? []),
     line("Level", x, y, { color: COLOURS.blue, width: 1.5 }, { showlegend: false }),
-    marks("Installed", isInstalled ? [[x[0], first, lines("Installed", moment(asset.installed_at, unit))]] : [], {
-      size: 8,
-      color: COLOURS.grey,
-    }),
+    marks(
+      "Installed",
+      isInstalled ? [[x[0], first, lines("Installed", moment(asset.installed_at, unit))]] : [],
+      {
+        size: 8,
+        color: COLOURS.grey,
+      },
+    ),
     ...Object.entries(MARKS).map(([kind, [label, marker]]) => {
       const own = points.filter((point) => point.kind === kind);
       return marks(
@@ -70,7 +74,11 @@ function partChart(asset, events, part, unit, fan) {
         marker,
       );
     }),
-    limit("Failure level", [position(asset.installed_at), fan?.end ?? due ?? x.at(-1)], indicator.failure_level),
+    limit(
+      "Failure level",
+      [position(asset.installed_at), fan?.end ?? due ?? x.at(-1)],
+      indicator.failure_level,
+    ),
   ];
   if (due != null && !asset.decision.corrective) {
     const levels = [newLevel(indicator), indicator.failure_level];
@@ -85,7 +93,10 @@ function partChart(asset, events, part, unit, fan) {
     );
   }
   const layout = {
-    xaxis: typeof asset.state.time === "string" ? axis("Date", { type: "date" }) : axis(titled("Meter", timeUnits(unit))),
+    xaxis:
+      typeof asset.state.time === "string"
+        ? axis("Date", { type: "date" })
+        : axis(titled("Meter", timeUnits(unit))),
     yaxis: axis(titled(name || "Level", indicator.unit)),
   };
   return chart(

@@ -38,7 +38,11 @@ export function survivalChart(life, visit, unit) {
   ];
   if (visit > 0)
     traces.push(
-      line("Next visit", [visit / size, visit / size], [0, 1], { color: COLOURS.ink, width: 1.5, dash: "dash" }),
+      line("Next visit", [visit / size, visit / size], [0, 1], {
+        color: COLOURS.ink,
+        width: 1.5,
+        dash: "dash",
+      }),
     );
   const layout = {
     xaxis: axis(title, { rangemode: "tozero" }),

@@ -30,10 +30,15 @@ export async function send(method, path, { query = {}, body } = {}) {
   const key = currentKey();
   const headers = {};
   if (key) headers["X-API-Key"] = key;
-  if (body && !isForm) headers["Content-Type"] = isFile ? "application/octet-stream" : "application/json";
+  if (body && !isForm)
+    headers["Content-Type"] = isFile ? "application/octet-stream" : "application/json";
   let response;
   try {
-    response = await fetch(url, { method, headers, body: isFile || isForm ? body : JSON.stringify(body) });
+    response = await fetch(url, {
+      method,
+      headers,
+      body: isFile || isForm ? body : JSON.stringify(body),
+    });
   } catch {
     throw new Problem(
       0,

@@ -30,13 +30,19 @@ export const wholeDays = (unit) => (daysIn(unit) >= 1 ? daysIn(unit) : 0);
  * Such as "14 months" or "2400 hours".
  * @param {number} time
  * @param {Unit} unit
+ * @param {boolean} [isDeadline] Then it is rounded down, to the safe side.
  * @returns {string}
  */
-export function period(time, unit) {
-  if (!wholeDays(unit)) return duration(time, unit, 2);
+export function period(time, unit, isDeadline = false) {
+  /** @param {number} value */
+  const safe = (value) => {
+    const step = 10 ** (Math.floor(Math.log10(value)) - 1);
+    return isDeadline && value > 0 ? step * Math.floor((1.002 * value) / step) : value;
+  };
+  if (!wholeDays(unit)) return duration(safe(time), unit, 2);
   const days = time * wholeDays(unit);
   const said = days >= 729 ? "year" : days >= 91 ? "month" : days >= 2 ? "day" : "hour";
-  return duration(days / daysIn(said), said, 2);
+  return duration(safe(days / daysIn(said)), said, 2);
 }
 
 /**
@@ -166,6 +172,6 @@ export const spoken = ({ summary, delay }, unit) =>
   delay > 0
     ? summary.replace(
         /^(Inspect|Maintain) in .*/,
-        (_, verb) => `${verb} in about ${period(delay, unit)}`,
+        (_, verb) => `${verb} in about ${period(delay, unit, true)}`,
       )
     : summary;

@@ -39,10 +39,7 @@ function timeField(label, asset, { time_unit: unit }) {
       : control.number("time", "Meter", { unit: timeUnits(unit) }),
     value() {
       if (typed.time === undefined)
-        throw invalid(
-          "time",
-          dated ? "Enter the date and the time." : "Enter the meter's value.",
-        );
+        throw invalid("time", dated ? "Enter the date and the time." : "Enter the meter's value.");
       return dated ? withOffset(typed.time) : typed.time;
     },
   };
@@ -53,11 +50,16 @@ export function recordReading(asset, scenario) {
   const control = bind(typed);
   const time = timeField("Measured on", asset, scenario);
   const send = async () =>
-    postUnlessDoubted(asset, `${assetPath(asset.id)}/readings`, {
-      ...measured(typed, scenario),
-      occasion: typed.occasion,
-      time: time.value(),
-    }, scenario.time_unit);
+    postUnlessDoubted(
+      asset,
+      `${assetPath(asset.id)}/readings`,
+      {
+        ...measured(typed, scenario),
+        occasion: typed.occasion,
+        time: time.value(),
+      },
+      scenario.time_unit,
+    );
   return formDialog(
     "Record a reading",
     "Record",
@@ -132,12 +134,19 @@ export function correctEvent(asset, event, scenario) {
     if (!parts && event.level !== null && typed.level === undefined)
       throw invalid("level", "Enter the right level, or void the entry.");
     const moved = typed.time !== shown;
-    const time = dated ? typed.time + (event.time.match(/Z$|[-+]\d\d:\d\d$/)?.[0] ?? "") : typed.time;
-    return postUnlessDoubted(asset, `${assetPath(asset.id)}/history/${event.id}/correct`, {
-      ...(hasLevels && (parts ? { levels: typed.levels } : { level: typed.level })),
-      time: moved ? time : undefined,
-      reason: typed.reason,
-    }, scenario.time_unit);
+    const time = dated
+      ? typed.time + (event.time.match(/Z$|[-+]\d\d:\d\d$/)?.[0] ?? "")
+      : typed.time;
+    return postUnlessDoubted(
+      asset,
+      `${assetPath(asset.id)}/history/${event.id}/correct`,
+      {
+        ...(hasLevels && (parts ? { levels: typed.levels } : { level: typed.level })),
+        time: moved ? time : undefined,
+        reason: typed.reason,
+      },
+      scenario.time_unit,
+    );
   };
   return formDialog(
     "Correct this entry",

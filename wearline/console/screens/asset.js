@@ -11,7 +11,13 @@ import { address } from "../lib/route.js";
 import { partsOf } from "../lib/scenario.js";
 import { spoken } from "../lib/speech.js";
 import { OF_THE_FIT, plain } from "../lib/words.js";
-import { changeSetup, correctEvent, recordMaintenance, recordReading, voidEvent } from "./asset-dialogs.js";
+import {
+  changeSetup,
+  correctEvent,
+  recordMaintenance,
+  recordReading,
+  voidEvent,
+} from "./asset-dialogs.js";
 import { assetRates } from "./asset-rates.js";
 import { datedSummary, decisionView } from "./decision.js";
 import { fleetAddress } from "./fleet.js";
@@ -38,7 +44,11 @@ function eventRow(event, asset, scenario, act) {
   const when = moment(event.time, scenario.time_unit);
   const correct =
     !event.voided &&
-    button("Correct", () => act(correctEvent(asset, event, scenario), "The entry is corrected."), "link");
+    button(
+      "Correct",
+      () => act(correctEvent(asset, event, scenario), "The entry is corrected."),
+      "link",
+    );
   for (const [place, control] of [correct, toggle].entries()) {
     if (!control) continue;
     control.name = `event-${event.id}-${place}`;
@@ -59,10 +69,13 @@ function eventRow(event, asset, scenario, act) {
     struck(levelsOf(event, scenario)),
     event.voided
       ? ["Voided", h("small", event.void_reason)]
-      : h(".why",
+      : h(
+          ".why",
           spoken(event.decision, scenario.time_unit),
           h("small", plain(event.decision.reason)),
-          event.decision.warnings.filter(({ message }) => !message.startsWith(OF_THE_FIT)).map(({ message }) => h("small.late", plain(message))),
+          event.decision.warnings
+            .filter(({ message }) => !message.startsWith(OF_THE_FIT))
+            .map(({ message }) => h("small.late", plain(message))),
         ),
     h(".row.whole", correct, toggle),
   ];
@@ -177,5 +190,10 @@ export function assetScreen(id) {
 
   const show = () => body.load(build);
   show();
-  return [h("a.back", { href: fleetAddress() }, "← Worklist"), heading(id, null, tools), outcome, body];
+  return [
+    h("a.back", { href: fleetAddress() }, "← Worklist"),
+    heading(id, null, tools),
+    outcome,
+    body,
+  ];
 }

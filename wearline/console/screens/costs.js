@@ -59,7 +59,8 @@ function sections(scenario, redraw, ...search) {
 }
 
 async function startComparison() {
-  if (state.search.families?.length === 0) throw invalid("body", "Tick at least one policy to try.");
+  if (state.search.families?.length === 0)
+    throw invalid("body", "Tick at least one policy to try.");
   const { id } = await post("compare", asked()).catch((error) => {
     for (const fault of error.errors ?? []) {
       if (/^constraints\.(min_availability|max_critical)/.test(fault.field))
@@ -209,10 +210,7 @@ function editor(scenario) {
           isSystem(scenario) ? "Mean time until a part wears out" : "Mean life without maintenance",
           `about ${period(mean, unit)}`,
         ],
-        [
-          "One in twenty wears out by",
-          period(quantiles["0.05"], unit),
-        ],
+        ["One in twenty wears out by", period(quantiles["0.05"], unit)],
       ),
     );
   }

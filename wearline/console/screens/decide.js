@@ -26,7 +26,10 @@ function readingForm({ scenario, policy, clock: kind }, answer) {
   const unit = scenario.time_unit;
   const [system, dated] = [isSystem(scenario), Boolean(daysIn(unit)) && kind !== "meter"];
   const needsAge =
-    system || ["time_based", "half_life"].includes(policy.family) || scenario.degradation.rate_spread > 0 || (scenario.shocks?.ageing_exponent ?? 1) !== 1;
+    system ||
+    ["time_based", "half_life"].includes(policy.family) ||
+    scenario.degradation.rate_spread > 0 ||
+    (scenario.shocks?.ageing_exponent ?? 1) !== 1;
   const waits = system || !["periodic", "continuous", "run_to_failure"].includes(policy.family);
   const repairs = !system && Boolean(scenario.repair);
 
@@ -119,7 +122,12 @@ function tryOut(chosen, plans, source) {
     ".split",
     card(
       "A reading",
-      bind(source).select("plan", "Decide with", sources, { then: (plan) => { setQuery({ plan }); show(); } }),
+      bind(source).select("plan", "Decide with", sources, {
+        then: (plan) => {
+          setQuery({ plan });
+          show();
+        },
+      }),
       inputs,
     ),
     answer,

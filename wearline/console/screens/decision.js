@@ -18,10 +18,18 @@ export function standing({ action, delay, summary }) {
   return summary === "Run to failure" ? "Runs to failure" : null;
 }
 
-export const actionBadge = ({ action, corrective, expected_work: work = /** @type {string | null} */ (null) }) =>
+export const actionBadge = ({
+  action,
+  corrective,
+  expected_work: work = /** @type {string | null} */ (null),
+}) =>
   h(
     `span.badge.${corrective ? "failed" : action}`,
-    corrective ? "Failed: replace" : action === "wait" && work ? `Planned ${work === "repair" ? "repair" : "replacement"}` : ACTIONS[action],
+    corrective
+      ? "Failed: replace"
+      : action === "wait" && work
+        ? `Planned ${work === "repair" ? "repair" : "replacement"}`
+        : ACTIONS[action],
   );
 
 const isNear = (time) => Math.abs(new Date(time) - Date.now()) < 7 * 864e5;

@@ -113,7 +113,10 @@ const welcome = (take, takeExample) => [
 
 function workbench(fit) {
   const results = slot("Fitting the model");
-  const [reading, columns] = [h("", fileOptions(fit.options)), h(".stack", busy("Reading the file"))];
+  const [reading, columns] = [
+    h("", fileOptions(fit.options)),
+    h(".stack", busy("Reading the file")),
+  ];
   const target = { place: 0 };
   let attempt = Promise.resolve();
   let fitting = false;
@@ -210,7 +213,7 @@ function workbench(fit) {
   const settings = form(
     async () => {
       if (!fit.result && !fitting) update();
-      for (let awaited = null; awaited !== attempt;) await (awaited = attempt);
+      for (let awaited = null; awaited !== attempt; ) await (awaited = attempt);
       if (!fit.result)
         throw new Error("There is no model yet. Settle the message on this page first.");
       const { result } = fit;

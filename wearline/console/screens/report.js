@@ -130,7 +130,7 @@ async function sheet(name, version) {
       "Backtest",
       backtest
         ? backtestResult(backtest, cost, true)
-        : h("p", "None was run for this plan, so the saving rests on the model alone."),
+        : h("p", "None was run for this plan, so its figures rest on the model alone."),
     ),
     isCurrent &&
       totals.assets > 0 && [

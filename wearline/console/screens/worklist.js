@@ -90,7 +90,7 @@ function dueCell(item, unit) {
     const left = (meter ?? 0) - Number(time);
     return [
       h("span.whole", dueText(item, 0, unit)),
-      h("small", `about ${period(left, unit)} more`),
+      h("small", `about ${period(left, unit, true)} more`),
     ];
   }
   const days = (Date.parse(at) - Date.parse(String(time))) / 864e5;
