@@ -59,11 +59,12 @@ class Console:
         return float(figure.inner_text().splitlines()[0].replace("\u202f", ""))
 
     def says_no_field_names(self):
-        """Folded text counts too. The files' own names are the user's."""
+        """Folded text counts too. The files' names and headings are the user's."""
         text = " ".join(self.page.locator("main :not(:has(*))").all_text_contents())
         text += self.page.locator("main").inner_text()
         found = re.findall(r"\b[a-z]+_[a-z_]+\b|undefined|NaN|\bnull\b|(?:PUT|POST|GET) /", text)
-        assert {*found} <= {"gaas_laser", "virkler_crack"}
+        for word in {*found} - {"gaas_laser", "virkler_crack", "thickness_mm"}:
+            raise AssertionError(f"{self.page.url} says: {text[text.find(word) - 80 :][:200]}")
 
     def named(self, path):
         """For the fields whose labels repeat."""

@@ -17,7 +17,7 @@ PLAN = {
     "fit": {"warnings": [{"code": "few_assets", "message": "Add assets, or set rate_spread."}]},
 }
 ASSETS = {
-    "A-sound": (100, 12.0),
+    "A-sound": (100, 12.1),
     "B-late": (500, 11.0),
     "C-failed": (50, 6.0),
     "D-late-and-thin": (400, 7.55),
@@ -77,12 +77,13 @@ def test_an_asset_shows_its_forecast_and_queries_a_surprising_reading(open_conso
     traces, asset = console.traces("over time"), api.get("/assets/A-sound").json()
     assert traces["Failure level"]["y"] == [9, 9]
     forecast = traces["Forecast"]
-    assert (forecast["x"][0][:10], forecast["y"][0], forecast["y"][-1]) == (ago(100), 12, 9)
+    assert (forecast["x"][0][:10], forecast["y"][-1]) == (ago(100), 9)
+    assert forecast["y"][0] == pytest.approx(12.1)
     days = (datetime.fromisoformat(forecast["x"][-1]) - datetime.fromisoformat(ago(100))).days
     assert days == pytest.approx(asset["decision"]["rul"]["median"], rel=0.04)
     assert traces["Next step"]["x"][0][:10] == ago(100 - 365)
-    expect(console.figure("Long-term rate")).to_contain_text("0.18 mm a year")  # 0.7 in 4 years
-    expect(console.figure("Short-term rate")).to_contain_text("0.21 mm a year")  # 0.42 in 2
+    expect(console.figure("Long-term rate")).to_contain_text("0.15 mm a year")  # 0.6 in 4 years
+    expect(console.figure("Short-term rate")).to_contain_text("0.18 mm a year")  # 0.36 in 2
     expect(console.figure("A typical asset")).to_contain_text("0.37 mm a year")
     console.sees("Add assets, or set the spread between assets.")
 
@@ -97,11 +98,11 @@ def test_an_asset_shows_its_forecast_and_queries_a_surprising_reading(open_conso
     console.sees("The reading is recorded")
 
     console.page.get_by_role("button", name="Correct the reading").first.click()
-    console.field("Measured level").fill("11.9")
+    console.field("Measured level").fill("12.05")
     console.press("Save correction")
     console.sees("The entry is corrected")
     wrong, right = api.get("/assets/A-sound/history").json()["items"][3:]
-    assert (wrong["voided"], right["level"], right["time"]) == (True, 11.9, wrong["time"])
+    assert (wrong["voided"], right["level"], right["time"]) == (True, 12.05, wrong["time"])
     console.says_no_field_names()
 
 

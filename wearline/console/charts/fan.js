@@ -7,6 +7,7 @@ import { COLOURS, line, lines } from "./plot.js";
 /** @import { Api, Scenario } from "../lib/types.js" */
 
 const POINTS = 80;
+const UNLABELLED = 4;
 
 /**
  * The place on the time axis that lies so long after an asset's latest entry.
@@ -58,9 +59,15 @@ export async function forecastFan(asset, scenario) {
     traces: [
       line("", x, low, { width: 0 }, { showlegend: false, legendgroup: "fan" }),
       line("9 in 10 futures", x, top, { width: 0 }, area),
-      line("Forecast", x.slice(0, shown), middle.slice(0, shown), style, {
-        hovertext,
-      }),
+      line("Forecast", x.slice(0, shown), middle.slice(0, shown), style),
+      // The labels begin a little later, or they would hide that of the last reading.
+      line(
+        "",
+        x.slice(UNLABELLED),
+        middle.slice(UNLABELLED),
+        { width: 0 },
+        { showlegend: false, hovertext: hovertext.slice(UNLABELLED) },
+      ),
     ],
   };
 }
