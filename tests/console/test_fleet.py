@@ -97,7 +97,8 @@ def test_an_asset_shows_its_forecast_and_queries_a_surprising_reading(open_conso
     console.press("Yes, record it")
     console.sees("The reading is recorded")
 
-    console.page.get_by_role("button", name="Correct the reading").first.click()
+    mistaken = console.page.get_by_role("row").filter(has_text="9.9 mm")
+    mistaken.get_by_role("button", name="Correct the reading").click()
     console.field("Measured level").fill("12.05")
     console.press("Save correction")
     console.sees("The entry is corrected")
