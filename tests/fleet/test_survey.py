@@ -1,10 +1,11 @@
 """From a survey sheet to a dated action for every pipe."""
 
 import json
+from datetime import UTC, datetime
 
 import pytest
 
-from tests.support.fleet import day, every, new_plan, ok
+from tests.support.fleet import THRESHOLD, day, every, new_plan, ok
 from tests.support.processes import ROOT
 from tests.support.survey import SCENARIO, Survey
 
@@ -51,3 +52,16 @@ def test_the_readmes_survey_gives_a_worklist_with_the_failed_pipe_first(client):
     assert (first["asset"], first["instruction"]) == ("P-121", "Failed: replace now")
     assert len(rest) == 39
     assert all(item["due_at"] and not item["corrective"] for item in rest)
+
+
+def test_a_wait_that_was_never_ordered_does_not_bind_an_imported_history(client):
+    plan, wait = new_plan(client, THRESHOLD), THRESHOLD["policy"]["wait"]
+    level, asset = THRESHOLD["policy"]["planning_level"] - 0.1, f"{plan}-pipe"
+    rows = [{"asset": asset, "time": time, "level": level} for time in ("2015-01-01", "2020-01-01")]
+    ok(client.post("/readings", json=rows, params={"plan": plan}))
+    decision = ok(client.get(f"/assets/{asset}"))["decision"]
+    assert (decision["action"], decision["delay"], decision["warnings"]) == ("wait", wait, [])
+
+    live = {"time": datetime.now(UTC).isoformat(), "level": level}
+    decision = ok(client.post(f"/assets/{asset}/readings", json=live))
+    assert decision["reading"]["occasion"] == "maintenance"

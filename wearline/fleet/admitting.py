@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import NamedTuple, cast
 
 from wearline.engine.errors import InputError
@@ -69,10 +69,12 @@ def admit(
 
 def first_setup(events: Sequence[Event], zone: str | None) -> Setup:
     """Of an asset that is known only from these events."""
+    today = datetime.now(UTC).replace(hour=0, minute=0, second=0, microsecond=0)
     return Setup(
         installed_at=min((event.time for event in events), key=position),
         time_zone=zone,
         installation_known=False,
+        followed_from=today if isinstance(events[0].time, datetime) else None,
         **latest_limits(events)._asdict(),
     )
 

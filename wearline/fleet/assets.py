@@ -146,6 +146,7 @@ def _setup(plan: CompiledPlan, request: AssetRequest, before: Setup | None) -> S
         time_zone=zone,
         retired=request.retired,
         installation_known=is_known,
+        followed_from=before.followed_from if before else None,
         **limits._asdict(),
     )
 

@@ -1,6 +1,7 @@
 """What is stored of an asset: its setup and its events."""
 
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Generic, Literal, NamedTuple, TypeVar
 
 from pydantic import Field, TypeAdapter
@@ -104,6 +105,9 @@ class Setup(Model):
     """Its own failure level. Null means the plan's."""
     installation_known: bool = Field(True, examples=[True])
     """False if a round registered it. It then starts at its first event, at installed_at."""
+    followed_from: datetime | None = Field(None, examples=["2027-03-01T00:00:00Z"])
+    """The day on which a round registered it. A wait that earlier readings would have called for
+    was never ordered, so it does not bind the next of them."""
 
     @property
     def limits(self) -> Limits:

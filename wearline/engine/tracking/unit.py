@@ -135,6 +135,8 @@ class UnitMachine(Machine):
             is_new = event.kind == "replace" or (state.last_event is None and not is_known)
             standing = self._maintained(event, event.time, event.level, None if is_new else state)
         else:
+            if setup.followed_from and position(event.time) < position(setup.followed_from):
+                state = state.model_copy(update={"maintenance_due": None, "work_ordered": False})
             standing = self._set_aside(state, event) or self._read(state, event, not is_known)
         goes_by_age = decider.rule.by_age or decider.asset.unit.exponent != 1.0
         if goes_by_age and not is_known and standing.state.replaced_at == setup.installed_at:
