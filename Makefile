@@ -11,14 +11,15 @@ LOCK = $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-head
 serve: $(VENV)/run.installed
 	@exec $(BIN)/wearline serve --host $(HOST) --port $(PORT)
 
+# Three processes suit two cores, since many tests wait for a server or a lease.
 test: $(VENV)/dev.installed
 	$(BIN)/wearline compile
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 3 --dist loadfile $(ARGS)
 
 # For everyday work: leaves out the tests that are marked slow.
 test-quick: $(VENV)/dev.installed
 	$(BIN)/wearline compile
-	$(BIN)/pytest -n 2 --dist loadfile -m "not slow" $(ARGS)
+	$(BIN)/pytest -n 3 --dist loadfile -m "not slow" $(ARGS)
 
 lint: $(VENV)/dev.installed
 	$(BIN)/ruff check .

@@ -18,7 +18,7 @@ def test_every_family_is_ranked_or_skipped_with_its_reason():
     result = compare(PIPE)
     families = [entry.family for entry in result.ranking]
     assert families[0] == "optimal"
-    assert families[-3:] == ["periodic", "time_based", "run_to_failure"]
+    assert families[-4:] == ["periodic", "half_life", "time_based", "run_to_failure"]
     assert {item.family for item in result.skipped} == {"multi_threshold", "continuous"}
     costs = [entry.evaluation.cost_rate for entry in result.ranking]
     assert costs == sorted(costs)

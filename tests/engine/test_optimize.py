@@ -80,7 +80,7 @@ def test_maintenance_that_never_pays_has_no_optimum(family):
 
 def test_standing_still_wins_where_downtime_is_cheap():
     result = optimize(CASTANIER, "periodic")
-    assert codes(result) == ["no_finite_optimum", "cheap_downtime"]
+    assert codes(result) == ["no_finite_optimum", "left_failed", "cheap_downtime"]
     limited = optimize(CASTANIER, "periodic", constraints={"min_availability": 0.3})
     assert (limited.outcome, codes(limited)) == ("optimum", ["cheap_downtime"])
 

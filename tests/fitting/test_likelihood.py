@@ -91,7 +91,7 @@ def slow_log_likelihood(history, process, mean_rate, variance_rate, noise, resol
 @pytest.mark.parametrize(("noise", "rounding"), [(1, 0), (0, 2), (0.7, 2), (3, 0)])
 def test_the_gauge_likelihood_matches_a_slow_filter(process, shape, noise, rounding):
     history = simulate(5, process, shape, 1, 40, noise, rounding)
-    result = fitted(history, process=process)
+    result = fitted(history, process=process, model="steady")
     best, resolution = result.candidates[0], rounding / shape**0.5
     assert result.likelihood == "gauge"
     assert (result.resolution or 0) == pytest.approx(resolution, rel=1e-5)

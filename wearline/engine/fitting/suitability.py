@@ -11,7 +11,7 @@ from wearline.engine.schema import Notice
 from wearline.engine.wording import say
 
 _CHANCE = 0.002
-"""How often a test may speak up about a history that the model does suit."""
+"""How often a test may warn of a history that the model does suit."""
 
 
 def listed(items: Iterable[object], count: int) -> str:
