@@ -11,10 +11,11 @@ LOCK = $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-head
 serve: $(VENV)/run.installed
 	@exec $(BIN)/wearline serve --host $(HOST) --port $(PORT)
 
-# Three processes suit two cores, since many tests wait for a server or a lease.
+# Three processes suit two cores, since many tests wait for a server or a lease. Files run in
+# their own order: by default those with the fewest tests, which take longest here, would run last.
 test: $(VENV)/dev.installed
 	$(BIN)/wearline compile
-	$(BIN)/pytest -n 3 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 # For everyday work: leaves out the tests that are marked slow.
 test-quick: $(VENV)/dev.installed
