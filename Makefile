@@ -17,10 +17,10 @@ test: $(VENV)/dev.installed
 	$(BIN)/wearline compile
 	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
-# For everyday work: leaves out the tests that are marked slow.
+# For everyday work: leaves out the tests that are marked slow, and those on PostgreSQL.
 test-quick: $(VENV)/dev.installed
 	$(BIN)/wearline compile
-	$(BIN)/pytest -n 3 --dist loadfile -m "not slow" $(ARGS)
+	$(BIN)/pytest -n 3 --dist loadfile -m "not slow" -k "not postgresql" $(ARGS)
 
 lint: $(VENV)/dev.installed
 	$(BIN)/ruff check .

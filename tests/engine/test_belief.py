@@ -24,6 +24,7 @@ RISK = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("process", PROCESSES)
 @pytest.mark.parametrize("seed", range(3))
 def test_noisy_forecasts_agree_with_weighted_particles(process, seed):

@@ -21,6 +21,7 @@ def tolerance(reference):
     return 1e-3 * reference["value"] + 4 * reference["standard_error"]
 
 
+@pytest.mark.slow
 @each("evaluations")
 @pytest.mark.parametrize("method", ["auto", "simulation"])
 def test_evaluations(scenario, item, method, short_simulations):
@@ -33,6 +34,7 @@ def test_evaluations(scenario, item, method, short_simulations):
         assert getattr(result, figure) == pytest.approx(item[figure]["value"], abs=allowed)
 
 
+@pytest.mark.slow
 @each("optimizations")
 def test_optimizations(scenario, item):
     result, known = optimize(scenario, **item["request"]), item["must_match_or_beat"]
@@ -63,6 +65,7 @@ def test_huynh_2021_at_the_papers_point():
     assert result.cost_rate == pytest.approx(6.6556, abs=result.error + 5e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(1, 4))
 def test_huynh_2021_optimum_from_any_seed(seed):
     result = optimize(UNIT_CASES["huynh-2021"]["scenario"], "adaptive", seed=seed)

@@ -149,6 +149,7 @@ class Fleet:
         self.time[k] += duration
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("number", "family"), list(enumerate([*PARAMETRIC, "optimal"])))
 def test_obeying_the_service_costs_what_it_says(client, number, family):
     rng = np.random.default_rng(number)

@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 from tests.support.processes import ROOT
 
 SCRIPT = """
@@ -30,6 +32,7 @@ print({str(entry.data["dispatcher"]) for _, entry in recorder.buffer} or "nothin
 """
 
 
+@pytest.mark.slow
 def test_nothing_is_left_to_compile():
     done = subprocess.run([sys.executable, "-c", SCRIPT], cwd=ROOT, capture_output=True, text=True)
     assert done.stdout.strip() == "nothing", done.stderr

@@ -86,6 +86,7 @@ def slow_log_likelihood(history, process, mean_rate, variance_rate, noise, resol
     return total
 
 
+@pytest.mark.slow
 @PROCESSES
 @pytest.mark.parametrize("shape", [0.5, 4])
 @pytest.mark.parametrize(("noise", "rounding"), [(1, 0), (0, 2), (0.7, 2), (3, 0)])

@@ -119,12 +119,14 @@ ON_ONE_DATABASE = settings(
 )
 
 
+@pytest.mark.slow
 @ON_ONE_DATABASE
 @given(data=st.data())
 def test_order_repeats_voids_and_versions_leave_the_same_state(catalog, data):
     check_any_order(catalog, data, PLANS, st.one_of(readings, readings, readings, work))
 
 
+@pytest.mark.slow
 @ON_ONE_DATABASE
 @given(data=st.data())
 def test_the_same_holds_for_readings_that_seldom_change_the_plan(catalog, monkeypatch, data):
@@ -134,6 +136,7 @@ def test_the_same_holds_for_readings_that_seldom_change_the_plan(catalog, monkey
     check_any_order(catalog, data, PLANS, st.builds(Report, st.just("reading"), times, quiet))
 
 
+@pytest.mark.slow
 @ON_ONE_DATABASE
 @given(data=st.data())
 def test_the_same_holds_for_an_asset_that_starts_at_its_first_event(catalog, monkeypatch, data):
@@ -168,6 +171,7 @@ system_events = st.one_of(
 )
 
 
+@pytest.mark.slow
 @settings(ON_ONE_DATABASE, max_examples=max(EXAMPLES // 2, 1))
 @given(data=st.data())
 def test_the_same_holds_for_systems(catalog, data):

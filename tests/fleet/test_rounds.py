@@ -66,6 +66,7 @@ def test_every_row_gets_its_result(api):
     assert ok(api.post("/readings", json={"readings": []}))["results"] == []
 
 
+@pytest.mark.slow
 def test_a_round_longer_than_one_transaction_and_newest_first(api):
     plan = new_plan(api, PERIODIC)
     ids = [Asset(api, plan).id for _ in range(2)]
@@ -122,6 +123,7 @@ def test_components_in_a_file_make_one_event_of_a_system(client):
     assert ok(client.post("/readings", json=as_json))["counts"]["repeated"] == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", ["day", "km"])
 def test_a_fit_from_a_plan_recovers_the_wear(api, unit):
     """Gamma wear with a mean of 0.003 and a variance of 0.0002 a time unit."""

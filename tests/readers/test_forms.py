@@ -101,6 +101,7 @@ FORMS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 def test_each_form_gives_the_fit_of_the_clean_file(form):
     result, clean = fit(FORMS[form]), fit(text())

@@ -6,6 +6,7 @@ import json
 import os
 import zipfile
 
+import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
@@ -63,6 +64,7 @@ def test_any_bytes(content):
     assert_answered(content)
 
 
+@pytest.mark.slow
 @seeded
 @given(st.sampled_from([text().encode(), text(delimiter=";").encode("utf-16"), BOOK]), CHANGES)
 def test_damaged_files(content, changes):
@@ -79,6 +81,7 @@ def test_a_damaged_sheet_in_a_sound_archive(changes):
     assert_answered(saved.getvalue())
 
 
+@pytest.mark.slow
 @seeded
 @given(st.lists(st.sampled_from(HEADINGS), max_size=5), st.lists(st.lists(CELLS, max_size=5)))
 def test_any_table(headings, rows):

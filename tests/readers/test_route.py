@@ -59,6 +59,7 @@ def test_refusals(client):
         assert [error["field"] for error in response.json()["errors"]] == [name]
 
 
+@pytest.mark.slow
 def test_a_large_fit_runs_in_its_own_process_while_decisions_go_on(server):
     history = simulate(1, assets=400, steps=50, noise=1)
     rows = zip(history.asset, history.time, history.level, strict=True)

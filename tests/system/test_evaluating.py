@@ -22,6 +22,7 @@ from wearline.engine.system_scenario import SystemScenario
 from wearline.service.examples import PUMP, PUMP_POLICY
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_reference_evaluations(name):
     for case in CASES[name]["evaluations"]:
@@ -40,6 +41,7 @@ def test_reference_evaluations(name):
         assert parts + shared == pytest.approx(found.cost_rate, rel=1e-12)
 
 
+@pytest.mark.slow
 def test_agrees_with_a_plain_simulation_on_a_time_grid():
     scenario = {
         "components": [

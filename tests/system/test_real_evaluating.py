@@ -55,6 +55,7 @@ def assert_same_figures(found, expected):
         assert getattr(found, name) == pytest.approx(getattr(expected, name), abs=allowed), name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("process", ["gamma", "inverse_gaussian"])
 def test_one_component_is_the_single_unit_under_periodic_inspection(process, kind):
